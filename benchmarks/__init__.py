@@ -1,0 +1,1 @@
+"""The seeded benchmark. docs/performance.md gives its results."""

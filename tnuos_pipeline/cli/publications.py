@@ -1,0 +1,42 @@
+"""`tnuos publish` and `tnuos verify`"""
+
+from argparse import Namespace
+
+from tnuos_pipeline.cli.summary import billed_total
+from tnuos_pipeline.domain.findings import Findings, fault
+from tnuos_pipeline.domain.kinds import Publication
+from tnuos_pipeline.store import publications
+from tnuos_pipeline.store.layout import Store
+
+
+def publish(arguments: Namespace) -> None:
+    Store.to_read(arguments.store)
+    store = Store.to_write(arguments.store)
+    sealed = publications.publish(store, arguments.year, Publication(arguments.kind))
+    print(f"Published {sealed.name}: {billed_total(sealed.results())}.")
+    print(f"Folder: {sealed.folder}\nSeal:   {sealed.verify()}")
+    print("Keep the seal somewhere else too; `tnuos verify` prints it for comparison.")
+
+
+def verify(arguments: Namespace) -> None:
+    store, found = Store.to_read(arguments.store), Findings()
+    every = publications.publications(
+        store, arguments.year, arguments.kind and Publication(arguments.kind)
+    )
+    chosen = [each for each in every if arguments.revision in (None, each.revision)]
+    if not chosen:
+        raise fault(
+            "No publication matches.", "Seal one with `tnuos publish`.", file=str(store.published)
+        )
+    latest = {each.year: each for each in chosen}
+    for sealed in chosen:
+        with found.collecting():
+            print(f"{sealed.name} is unchanged. Seal: {sealed.verify()}")
+            if arguments.inputs and sealed is latest[sealed.year]:
+                from tnuos_pipeline.pipeline.reproduction import reproduce
+
+                remarks = reproduce(sealed, store, arguments.inputs)
+                print(f"{sealed.name} reproduces to the penny from {arguments.inputs}.")
+                for remark in remarks:
+                    print(f"warning: {remark}, which moves no figure.")
+    found.raise_errors()

@@ -1,0 +1,60 @@
+"""What the commands print about findings and totals."""
+
+from collections.abc import Sequence
+
+from tnuos_pipeline.domain.kinds import Method
+from tnuos_pipeline.domain.money import pounds, total, total_or_blank
+from tnuos_pipeline.domain.names import counted
+from tnuos_pipeline.reports.terminal import aligned
+from tnuos_pipeline.schemas import charges
+from tnuos_pipeline.schemas.inputs import WIDER_TARIFFS, tariff_origin
+from tnuos_pipeline.schemas.workings import NOT_LIABLE
+from tnuos_pipeline.store.results import Results
+
+_WARNINGS_SHOWN = 3
+
+
+def show_progress(message: str) -> None:
+    print(f"  {message}")
+
+
+def billed_total(results: Results) -> str:
+    bills = results(charges.STATION_CHARGES).filter("billed")
+    lacking = bills["total_lacks"].count()
+    return (
+        f"{counted(bills.height, 'station')}, {pounds(total(bills['total_initial_gbp']))} under "
+        f"{results.billed}" + (f", lacking local charges at {lacking:,}" if lacking else "")
+    )
+
+
+def print_summary(results: Results, store_warnings: Sequence[str]) -> None:
+    every, findings = results(charges.STATION_CHARGES), results(charges.FINDINGS)
+    bills = every.filter("billed")
+    print(
+        f"\n{results.year}: {counted(bills.height, 'liable station')}, "
+        f"{results(NOT_LIABLE).height:,} not liable."
+    )
+    print(f"Wider tariffs from {tariff_origin(results(WIDER_TARIFFS).row(0, named=True))}.\n")
+    columns = ("wider_initial_gbp", "wider_final_gbp", "total_initial_gbp")
+    rows = (
+        (
+            f"{method}{' (billed)' if method is results.billed else ''}",
+            *(pounds(total_or_blank(every.filter(method=method.value)[name])) for name in columns),
+        )
+        for method in Method
+    )
+    print(aligned(("Method", "Wider, initial", "Wider, final", "All charges, initial"), rows))
+    if waiting := bills["total_final_gbp"].null_count():
+        print(f"Final charges wait for winter data at {counted(waiting, 'station')}.")
+    if lacking := bills["total_lacks"].count():
+        print(f"The totals lack local charges at {counted(lacking, 'station')}.")
+    warnings = findings.filter(severity="warning")
+    print(
+        f"\n{counted(warnings.height, 'warning')} and "
+        f"{counted(findings.height - warnings.height, 'note')} in findings.csv."
+    )
+    for row in warnings.head(_WARNINGS_SHOWN).iter_rows(named=True):
+        print("warning: " + ": ".join(filter(None, (row["file"], row["station"], row["message"]))))
+    for warning in store_warnings:
+        print(f"warning: {warning}")
+    print(f"\nResults: {results.folder}\nReport:  {results.folder / 'report.html'}")

@@ -1,0 +1,84 @@
+"""Running the annual job in this process, on the Dagster instance inside the store."""
+
+import sqlite3
+import uuid
+from pathlib import Path
+
+import dagster as dg
+from sqlalchemy.exc import DBAPIError
+
+from tnuos_pipeline.defs.assets import ASSETS
+from tnuos_pipeline.defs.jobs import ANNUAL_JOB, PURPOSE_TAG, annual_charges
+from tnuos_pipeline.domain.findings import Findings
+from tnuos_pipeline.domain.years import ChargingYear
+from tnuos_pipeline.pipeline.workspace import Workspace
+from tnuos_pipeline.store.layout import Store
+
+_INSTANCE_SETTINGS = """\
+telemetry:
+  enabled: false
+nux:
+  enabled: false
+concurrency:
+  runs:
+    max_concurrent_runs: 2
+"""
+_QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+_FROM_COMMAND = {PURPOSE_TAG: "command_line"}
+_DAMAGED = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+
+
+def dagster_home(store: Store) -> Path:
+    """Built aside and renamed in, as a kill would otherwise leave half a database."""
+    with store.lock("dagster"):
+        if not store.dagster_home.exists():
+            with store.scratch() as scratch:
+                (draft := scratch / "dagster").mkdir()
+                (draft / "dagster.yaml").write_text(_INSTANCE_SETTINGS)
+                with dg.DagsterInstance.from_config(str(draft)) as instance:
+                    instance.all_instigator_state()  # Its storage is made on first use.
+                draft.rename(store.dagster_home)
+    return store.dagster_home
+
+
+def _close_killed_runs(instance: dg.DagsterInstance, year: ChargingYear) -> None:
+    """Call with the year's lock held, so that no live run from the command line can match."""
+    unfinished = dg.RunsFilter(
+        statuses=[dg.DagsterRunStatus.NOT_STARTED, dg.DagsterRunStatus.STARTED],
+        tags={**_FROM_COMMAND, "dagster/partition": year.slug},
+    )
+    for run in instance.get_runs(unfinished):
+        instance.report_run_failed(run, "The process ended before the run did.")
+
+
+def _execute(workspace: Workspace, year: ChargingYear) -> None:
+    definitions = dg.Definitions(ASSETS, jobs=[annual_charges], resources={"workspace": workspace})
+    with dg.DagsterInstance.from_config(str(dagster_home(workspace.store))) as instance:
+        _close_killed_runs(instance, year)
+        definitions.resolve_job_def(ANNUAL_JOB).execute_in_process(
+            instance=instance, partition_key=year.slug, run_config=_QUIET, tags=_FROM_COMMAND
+        )
+
+
+def materialise(workspace: Workspace, year: ChargingYear) -> None:
+    """Raises every fault in the inputs, not only those of the step that failed."""
+    store, run = workspace.store, workspace.year_run(year)
+    try:
+        with store.lock(f"run-{year.slug}"):
+            try:
+                _execute(workspace, year)
+            except DBAPIError as error:
+                if getattr(error.orig, "sqlite_errorcode", 0) & 0xFF not in _DAMAGED:
+                    raise
+                aside = store.dagster_home.with_name(f"dagster-damaged-{uuid.uuid4().hex[:8]}")
+                store.dagster_home.rename(aside)
+                workspace.progress(f"Dagster's run history was damaged, and is now in {aside}")
+                _execute(workspace, year)
+    except DBAPIError as error:
+        raise OSError(f"Dagster's run history cannot be written: {error.orig}") from error
+    except (dg.Failure, dg.DagsterError) as error:
+        if isinstance(error, dg.Failure) or not isinstance(error.__cause__, OSError):
+            found = run.findings()
+            found.extend(getattr(error.__cause__, "faults", []))
+            Findings(found).raise_errors()
+        raise error.__cause__ or error from None

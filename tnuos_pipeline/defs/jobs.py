@@ -1,0 +1,57 @@
+"""The annual job, and the resource that tells it where its files are."""
+
+import os
+from pathlib import Path
+from typing import cast
+
+import dagster as dg
+
+from tnuos_pipeline.domain.kinds import Method
+from tnuos_pipeline.pipeline.workspace import Workspace
+
+ANNUAL_JOB = "annual_charges"
+PURPOSE_TAG = "tnuos/purpose"
+
+
+class WorkspaceResource(dg.ConfigurableResource[Workspace]):
+    """With no `inputs`, the built-in example."""
+
+    inputs: str | None = None
+    store: str = "tnuos-store"
+    method: str | None = None
+    reopen: bool = False
+
+    @classmethod
+    def from_environment(cls) -> "WorkspaceResource":
+        inputs = os.environ.get("TNUOS_INPUTS")
+        return cls(
+            inputs=str(Path(inputs).resolve()) if inputs else None,
+            store=str(Path(os.environ.get("TNUOS_STORE", "tnuos-store")).resolve()),
+        )
+
+    def create_resource(self, context: dg.InitResourceContext) -> Workspace:
+        return Workspace(
+            Path(self.inputs) if self.inputs else None,
+            Path(self.store),
+            Method(self.method) if self.method else None,
+            self.reopen,
+        )
+
+
+def executor() -> dg.ExecutorDefinition:
+    """Steps are short, so a process for each would cost far more than it saves."""
+    broker = os.environ.get("TNUOS_CELERY_BROKER")
+    if not broker:
+        return dg.in_process_executor
+    from dagster_celery import celery_executor  # The optional `cluster` extra.
+
+    # By name, so that a password in the address is not stored with each run.
+    address = {"env": "TNUOS_CELERY_BROKER"}
+    return cast(
+        dg.ExecutorDefinition, celery_executor.configured({"broker": address, "backend": address})
+    )
+
+
+annual_charges = dg.define_asset_job(
+    ANNUAL_JOB, description="One charging year, from the input files to the results."
+)

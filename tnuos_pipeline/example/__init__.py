@@ -1,0 +1,1 @@
+"""The built-in example: invented stations with synthetic half-hourly data."""

@@ -1,0 +1,1 @@
+"""Downloads of the public inputs from NESO and Elexon."""

@@ -1,0 +1,1 @@
+"""The stages of a year's run, joining sources, rules, store and reports."""

@@ -1,0 +1,135 @@
+"""Data years: each is reduced once, and then serves five charging years."""
+
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from tnuos_pipeline.domain.bundled import product_fingerprint
+from tnuos_pipeline.domain.findings import Findings
+from tnuos_pipeline.domain.names import counted, listed
+from tnuos_pipeline.domain.years import ChargingYear
+from tnuos_pipeline.pipeline.extracts import Extracts, FeedFile
+from tnuos_pipeline.pipeline.inputs import Inputs
+from tnuos_pipeline.pipeline.outcome import Outcome
+from tnuos_pipeline.rules.output import YearGrids, reduce_year
+from tnuos_pipeline.schemas.output import FPN, METERED_OUTPUT, OUTPUT_TABLES
+from tnuos_pipeline.sources.half_hourly.extract import Summary, WantedUnits
+from tnuos_pipeline.sources.half_hourly.layouts import Feed
+from tnuos_pipeline.sources.half_hourly.merge import YearMerge
+from tnuos_pipeline.store.bundles import CacheMissError, content_digest, key_of
+
+_LOCK = "half-hourly"
+
+
+def _name_files(summary: pl.DataFrame, merge: YearMerge, feed: Feed) -> pl.DataFrame:
+    """For a unit with figures that are too high, the file that holds the highest."""
+    units = summary.filter(pl.col("periods_over_capacity") > 0)["bm_unit"].to_list()
+    if not units:
+        return summary
+    grid = merge.grid(feed)
+    places = [merge.units.index(unit) for unit in units]
+    cells = np.array([place * grid[0].size + np.nanargmax(grid[place]) for place in places])
+    files = dict(zip(units, merge.files_with(feed, cells, grid.reshape(-1)[cells]), strict=True))
+    named = pl.col("bm_unit").replace_strict(files, default=None, return_dtype=pl.String)
+    return summary.with_columns(source_file=named)
+
+
+class DataYears:
+    def __init__(self, inputs: Inputs, appendix_c: pl.DataFrame) -> None:
+        self._inputs, self._store = inputs, inputs.store
+        self._appendix_c = appendix_c.drop("source_file", "source_row")
+        self._wanted = WantedUnits.of(appendix_c["bm_unit"], inputs.unit_list[0])
+        self._extracts = Extracts(inputs, self._wanted)
+        self._outcomes: dict[ChargingYear, Outcome] = {}
+
+    @cached_property
+    def summaries(self) -> dict[FeedFile, Summary]:
+        with self._store.lock(_LOCK):
+            return self._extracts.summaries()
+
+    def winter_is_over(self, year: ChargingYear) -> bool:
+        """Whether the metered data reaches the last day of February."""
+        days = (each.last_metered_day for each in self.summaries.values())
+        return any(day and date.fromisoformat(day) >= year.winter[1] for day in days)
+
+    def _units(self, year: ChargingYear) -> pl.DataFrame:
+        """Appendix C cut to the year, so that an edit to another year's rows is no change."""
+        return self._appendix_c.with_columns(
+            effective_from=pl.max_horizontal("effective_from", pl.lit(year.first_day)),
+            effective_to=pl.min_horizontal("effective_to", pl.lit(year.last_day)),
+        ).filter(pl.col("effective_from") <= pl.col("effective_to"))
+
+    def _files(self, year: ChargingYear) -> list[FeedFile]:
+        return [each for each, summary in self.summaries.items() if summary.bears_on(year)]
+
+    def key(self, year: ChargingYear) -> str:
+        units = self._units(year)
+        in_force = set(units["bm_unit"])
+        return key_of(
+            product_fingerprint(),
+            year,
+            [each.key for each in self._files(year)],
+            [str(finding) for finding in self._file_findings(year)],
+            content_digest(units),
+            {name: unit for name, unit in self._wanted.other_names.items() if unit in in_force},
+            self._inputs.settings.absent_is_zero,
+        )
+
+    def _file_findings(self, year: ChargingYear) -> Findings:
+        summaries = {each.file.label: self.summaries[each] for each in self._files(year)}
+        found = Findings(
+            finding for each in summaries.values() for finding in each.findings_in(year)
+        )
+        if unused := [
+            label
+            for label, each in summaries.items()
+            if each.rows and not each.listed_rows and not each.findings
+        ]:
+            found.warn(
+                f"{counted(len(unused), 'file')} for {year} had no BM Unit that is in appendix_c: "
+                f"{listed(unused, 3)}.",
+                "If the ids are National Grid's, put Elexon's unit list in reference/.",
+            )
+        return found
+
+    def outcome(self, year: ChargingYear) -> Outcome:
+        if year not in self._outcomes:
+            path, key = self._store.cache / "years" / f"{year.slug}.zip", self.key(year)
+            with self._store.lock(_LOCK):
+                outcome = Outcome.load(path, key, OUTPUT_TABLES)
+                if outcome is None:
+                    outcome = self._reduce_mending(year)
+                    outcome.run_checks()
+                    outcome.save(self._store, path, key)
+            self._outcomes[year] = outcome
+        return self._outcomes[year]
+
+    def _reduce_mending(self, year: ChargingYear) -> Outcome:
+        try:
+            return self._reduce(year)
+        except CacheMissError:
+            self._extracts.mend(self._files(year))
+            return self._reduce(year)
+
+    def _reduce(self, year: ChargingYear) -> Outcome:
+        found, units, files = self._file_findings(year), self._units(year), self._files(year)
+        ids = sorted(set(units["bm_unit"]))
+        merge = YearMerge(year, ids, [self._extracts.source(each) for each in files], found)
+        merge.merge()
+        modern, legacy = (merge.periods_with_rows[name] for name in ("any_row", "idle_omitted"))
+        if self._inputs.settings.absent_is_zero:
+            idle_omitted, own_rows_count = modern | legacy, np.zeros_like(modern)
+        else:
+            # With the legacy B1610, FPN alone covers no period, as if the setting were on.
+            idle_omitted, own_rows_count = legacy, modern if legacy.any() else np.ones_like(modern)
+        grids = YearGrids(
+            year, ids, merge.grid(Feed.METERED), merge.grid(Feed.FPN), idle_omitted, own_rows_count
+        )
+        tables = reduce_year(grids, units)
+        for table, feed in ((METERED_OUTPUT, Feed.METERED), (FPN, Feed.FPN)):
+            tables[table] = _name_files(tables[table], merge, feed)
+        if files:
+            self._inputs.progress(f"reduced {year} to daily figures")
+        return Outcome(tables, found)

@@ -1,0 +1,152 @@
+"""The cache of half-hourly files: each is parsed once, whichever years it serves."""
+
+import os
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from tnuos_pipeline.domain.bundled import product_fingerprint
+from tnuos_pipeline.domain.names import counted
+from tnuos_pipeline.pipeline.inputs import Inputs
+from tnuos_pipeline.sources.files import InputFile
+from tnuos_pipeline.sources.folder import FPN, METERED
+from tnuos_pipeline.sources.half_hourly.extract import Arrays, Summary, WantedUnits
+from tnuos_pipeline.sources.half_hourly.layouts import Feed, Reading
+from tnuos_pipeline.sources.half_hourly.merge import Source
+from tnuos_pipeline.sources.half_hourly.reader import read_file
+from tnuos_pipeline.store.bundles import (
+    Bundle,
+    CacheMissError,
+    key_of,
+    open_bundle,
+    write_bundle,
+)
+
+# Each reader holds a file's year in memory, so more cores must not mean unbounded memory.
+_MOST_READERS = 4
+_PROGRESS_STEPS = 10
+
+
+@dataclass(frozen=True)
+class FeedFile:
+    file: InputFile
+    reading: Reading
+    key: str
+
+
+def _packed(names: list[str] | tuple[str, ...]) -> np.typing.NDArray[np.uint8]:
+    return np.frombuffer("\n".join(names).encode(errors="replace"), np.uint8)
+
+
+def _unpacked(bundle: Bundle, name: str) -> tuple[str, ...]:
+    return tuple(bundle[name].tobytes().decode().split("\n"))
+
+
+class Extracts:
+    """Call with the store's half-hourly lock held."""
+
+    def __init__(self, inputs: Inputs, wanted: WantedUnits) -> None:
+        self.inputs, self.wanted = inputs, wanted
+        self._folder = inputs.store.cache / "files"
+        self.files: list[FeedFile] = []
+        for role, feed in ((METERED, Feed.METERED), (FPN, Feed.FPN)):
+            reading = Reading(feed, inputs.settings.metered_unit)
+            for file in inputs.folder.files(role):
+                if file.label in inputs.prints and file not in inputs.unit_list[1]:
+                    sha256 = inputs.prints[file.label].sha256
+                    key = key_of(product_fingerprint(), file.label, sha256, reading.metered_unit)
+                    self.files.append(FeedFile(file, reading, key))
+
+    def _path(self, each: FeedFile) -> Path:
+        return self._folder / f"{each.key[:32]}.zip"
+
+    def summaries(self) -> dict[FeedFile, Summary]:
+        """Parses the files that are new, changed, or hold a unit that is newly listed."""
+        index, saved = self.inputs.store.cache / "file-summaries.zip", {}
+        with suppress(CacheMissError), open_bundle(index, self.wanted.digest) as bundle:
+            saved = bundle.facts
+        known = {}
+        for each in self.files:
+            with suppress(CacheMissError):
+                known[each] = (
+                    Summary(**saved[each.key]) if each.key in saved else self._cached(each)
+                )
+        known |= self.parse([each for each in self.files if each not in known])
+        if saved.keys() != {each.key for each in self.files}:
+            with self.inputs.store.scratch() as scratch:
+                facts = {each.key: vars(summary) for each, summary in known.items()}
+                write_bundle(index, scratch, self.wanted.digest, facts)
+            for path in set(self._folder.glob("*.zip")) - set(map(self._path, self.files)):
+                path.unlink()
+        return {each: known[each] for each in self.files}
+
+    def _cached(self, each: FeedFile) -> Summary:
+        with self._open(each) as bundle:
+            return Summary(**bundle.facts["summary"])
+
+    @contextmanager
+    def _open(self, each: FeedFile) -> Iterator[Bundle]:
+        with open_bundle(self._path(each), each.key) as bundle:
+            if bundle.facts["wanted"] != self.wanted.digest:
+                earlier = WantedUnits(_unpacked(bundle, "units"), bundle.facts["other_names"])
+                if not self.wanted.served_by(earlier, _unpacked(bundle, "ids_in_file")):
+                    raise CacheMissError(self._path(each))
+            yield bundle
+
+    def parse(self, files: list[FeedFile]) -> dict[FeedFile, Summary]:
+        summaries = {}
+        step = -(-len(files) // _PROGRESS_STEPS)
+        with self.inputs.store.scratch() as scratch:
+            pool = ThreadPoolExecutor(min(_MOST_READERS, os.cpu_count() or 1))
+            try:
+                done = pool.map(partial(self._parse_one, scratch), files)
+                for count, (each, summary) in enumerate(zip(files, done, strict=True), 1):
+                    summaries[each] = summary
+                    if count == len(files) or (count % step == 0 and self._is_large(files)):
+                        self.inputs.progress(
+                            f"read {count:,} of {counted(len(files), 'new half-hourly file')}"
+                        )
+            finally:
+                pool.shutdown(cancel_futures=True)
+        return summaries
+
+    def _is_large(self, files: list[FeedFile]) -> bool:
+        return sum(self.inputs.prints[each.file.label].size for each in files) > 100e6
+
+    def _parse_one(self, scratch: Path, each: FeedFile) -> Summary:
+        extract = read_file(each.file, each.reading, self.wanted)
+        self.inputs.require_unchanged([each.file])
+        facts = {
+            "summary": asdict(extract.summary),
+            "wanted": self.wanted.digest,
+            "other_names": self.wanted.other_names,
+        }
+        names = {"units": _packed(self.wanted.ids), "ids_in_file": _packed(extract.ids_in_file)}
+        write_bundle(self._path(each), scratch, each.key, facts, arrays={**extract.arrays, **names})
+        return extract.summary
+
+    def source(self, each: FeedFile) -> Source:
+        @contextmanager
+        def opened() -> Iterator[tuple[Arrays, tuple[str, ...]]]:
+            with self._open(each) as bundle:
+                same = bundle.facts["wanted"] == self.wanted.digest
+                yield bundle, self.wanted.ids if same else _unpacked(bundle, "units")
+
+        return Source(each.file.label, opened)
+
+    def mend(self, files: list[FeedFile]) -> None:
+        """Parse again whichever of these has a missing or damaged extract."""
+        damaged = []
+        for each in files:
+            try:
+                with self._open(each) as bundle:
+                    for name in bundle:
+                        bundle[name]
+            except CacheMissError:
+                damaged.append(each)
+        self.parse(damaged)

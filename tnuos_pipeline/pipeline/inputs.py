@@ -1,0 +1,73 @@
+"""An input folder as it stood when a run began: its files' hashes, settings and tables."""
+
+from collections.abc import Callable, Collection, Iterable
+from functools import cached_property
+from pathlib import Path
+
+from tnuos_pipeline.domain.bundled import product_fingerprint
+from tnuos_pipeline.domain.findings import Findings, fault
+from tnuos_pipeline.sources import limits
+from tnuos_pipeline.sources.files import InputFile, unreadable
+from tnuos_pipeline.sources.folder import FPN, METERED, REFERENCE, InputFolder
+from tnuos_pipeline.sources.settings_file import read_settings
+from tnuos_pipeline.sources.unit_list import read_unit_lists
+from tnuos_pipeline.sources.user_tables import UserTables
+from tnuos_pipeline.store.bundles import key_of
+from tnuos_pipeline.store.hashes import Fingerprint, fingerprints, signature
+from tnuos_pipeline.store.layout import Store
+
+Progress = Callable[[str], None]
+
+
+def quiet(_: str) -> None:
+    """Progress that nobody is watching."""
+
+
+class Inputs:
+    def __init__(
+        self,
+        root: Path,
+        store: Store,
+        only: Collection[str] | None = None,
+        progress: Progress = quiet,
+    ) -> None:
+        self.folder, self.store, self.progress = InputFolder(root, only), store, progress
+        self.findings = Findings(self.folder.findings)
+        self._files = self.folder.small_files + self.folder.files(METERED, FPN)
+        self.prints: dict[str, Fingerprint] = {}
+        self._take_fingerprints()
+        self.settings = read_settings(self.folder, self.findings)
+        self.tables = UserTables(self.folder)
+
+    def _take_fingerprints(self) -> None:
+        paths = {}
+        for file in self._files:
+            if file.path.stat().st_size > limits.FEED_BYTES:
+                self.findings.extend(
+                    limits.exceeded(file.label, limits.size(limits.FEED_BYTES)).faults
+                )
+            else:
+                paths[file.label] = file.path
+        for label, result in fingerprints(paths, self.store).items():
+            if isinstance(result, OSError):
+                self.findings.extend(unreadable(label, result).faults)
+            else:
+                self.prints[label] = result
+
+    @cached_property
+    def digest(self) -> str:
+        hashes = {label: each.sha256 for label, each in self.prints.items()}
+        return key_of(product_fingerprint(), hashes, [str(each) for each in self.findings])
+
+    @cached_property
+    def unit_list(self) -> tuple[dict[str, str], list[InputFile], Findings]:
+        found = Findings()
+        feeds = self.folder.files(METERED, FPN)
+        return *read_unit_lists(self.folder.files(REFERENCE), feeds, found), found
+
+    def require_unchanged(self, files: Iterable[InputFile] | None = None) -> None:
+        """Nothing may be stored under the hash of a file that has since been rewritten."""
+        for file in self._files if files is None else files:
+            taken = self.prints.get(file.label)
+            if taken and not (file.path.exists() and signature(file.path) == taken.signature):
+                raise fault("It changed during the run.", "Run again.", file=file.label)

@@ -1,0 +1,71 @@
+"""What a stage gives: tables, findings, and the verdict of each check on those tables."""
+
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+import polars as pl
+
+from tnuos_pipeline.domain.findings import Finding, Findings
+from tnuos_pipeline.domain.names import listed
+from tnuos_pipeline.schemas.identities import IDENTITIES
+from tnuos_pipeline.schemas.table import Table, Tables
+from tnuos_pipeline.store.bundles import CacheMissError, open_bundle, write_bundle
+from tnuos_pipeline.store.layout import Store
+
+SCHEMA_CHECK = "schema"
+
+
+@dataclass
+class Outcome:
+    tables: dict[Table, pl.DataFrame] = field(default_factory=dict)
+    """Empty if faults kept the stage from running."""
+    findings: Findings = field(default_factory=Findings)
+    checks: dict[str, dict[str, str | None]] = field(default_factory=dict)
+    """By table and check: what failed, or None."""
+
+    def run_checks(self, upstream: Tables | None = None) -> None:
+        from tnuos_pipeline.schemas.validation import schema_failure  # pandera is slow to import.
+
+        def either(table: Table) -> pl.DataFrame:
+            return self.tables[table] if table in self.tables or not upstream else upstream(table)
+
+        for table, frame in self.tables.items():
+            verdicts = self.checks[table.name] = {SCHEMA_CHECK: schema_failure(table, frame)}
+            if identity := IDENTITIES.get(table):
+                broken = identity.breaches(either)
+                verdicts[identity.name] = (
+                    f"it does not hold for {listed(broken)}" if broken else None
+                )
+
+    @property
+    def failed_checks(self) -> list[Finding]:
+        failed = Findings()
+        for table, verdicts in self.checks.items():
+            for check, failure in verdicts.items():
+                if failure:
+                    failed.error(
+                        f"The {check} check on {table} failed: {failure}.",
+                        "Look for an extreme figure in the inputs; if there is none, report this "
+                        "as a fault in the product.",
+                    )
+        return failed.errors
+
+    @property
+    def faults(self) -> list[Finding]:
+        return self.findings.errors + self.failed_checks
+
+    def save(self, store: Store, path: Path, key: str) -> None:
+        facts = {"findings": [asdict(each) for each in self.findings], "checks": self.checks}
+        named = {table.name: frame for table, frame in self.tables.items()}
+        with store.scratch() as scratch:
+            write_bundle(path, scratch, key, facts, named)
+
+    @classmethod
+    def load(cls, path: Path, key: str, tables: tuple[Table, ...]) -> "Outcome | None":
+        try:
+            with open_bundle(path, key) as bundle:
+                findings = Findings(map(Finding.from_dict, bundle.facts["findings"]))
+                frames = {table: bundle.table(table.name) for table in tables}
+                return cls(frames, findings, bundle.facts["checks"])
+        except CacheMissError:
+            return None

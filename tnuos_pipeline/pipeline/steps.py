@@ -1,0 +1,222 @@
+"""What each stage does: it hands tables to the sources or the rules, and names what comes back."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import polars as pl
+
+from tnuos_pipeline.domain.findings import Findings, fault
+from tnuos_pipeline.domain.kinds import Publication
+from tnuos_pipeline.domain.names import listed
+from tnuos_pipeline.domain.years import ChargingYear
+from tnuos_pipeline.rules import charge_lines, feed_checks, fleet_charges, winter
+from tnuos_pipeline.rules.adjustment import compare_methods
+from tnuos_pipeline.rules.fleet import liable_fleet
+from tnuos_pipeline.rules.interlinks import InterlinkCharges
+from tnuos_pipeline.rules.invoices import invoices_and_statements
+from tnuos_pipeline.rules.load_factors import FleetAlfs
+from tnuos_pipeline.rules.local import LocalTariffs
+from tnuos_pipeline.rules.ofto import ofto_tariffs
+from tnuos_pipeline.rules.tec import Register, tec_periods
+from tnuos_pipeline.rules.yearly_sums import yearly_sums
+from tnuos_pipeline.schemas import charges, inputs, output, workings
+from tnuos_pipeline.schemas.table import Table, Tables
+from tnuos_pipeline.sources import cross_checks, folder
+from tnuos_pipeline.sources.tariffs import downloaded_tariffs, tariffs_for_year
+from tnuos_pipeline.sources.tec_register import read_register
+
+if TYPE_CHECKING:
+    from tnuos_pipeline.pipeline.year_run import YearRun
+
+Made = dict[Table, pl.DataFrame]
+
+
+@dataclass(frozen=True)
+class Step:
+    run: "YearRun"
+    tables: Tables
+    """Upstream tables, less any station that is already at fault."""
+    found: Findings
+
+    def sites(self) -> dict[str, fleet_charges.PricedSite]:
+        return fleet_charges.priced_sites(self.tables, self.run.settings.original_alf_basis)
+
+    def of_fleet(self, table: Table, years: Iterable[ChargingYear]) -> pl.DataFrame:
+        frames = pl.concat(self.run.data_years.outcome(year).tables[table] for year in years)
+        return frames.join(
+            self.tables(workings.FLEET), on="station", how="semi", maintain_order="left"
+        )
+
+
+def read_stations(step: Step) -> Made:
+    source = step.run.inputs
+    elexon_ids, _, list_findings = source.unit_list
+    step.found.extend([*source.findings, *list_findings])
+    return cross_checks.station_tables(source.tables, elexon_ids, step.run.year, step.found)
+
+
+def read_tec_register(step: Step) -> Made:
+    files = step.run.inputs.folder.files(folder.REGISTER)
+    return {inputs.TEC_REGISTER: read_register(files, step.found)}
+
+
+def read_tariffs(step: Step) -> Made:
+    run = step.run
+    own = {
+        table: run.inputs.tables.rows(table, run.year, step.found) for table in inputs.TARIFF_TABLES
+    }
+    downloaded = downloaded_tariffs(run.inputs.folder.files(folder.TARIFFS), run.year, step.found)
+    return tariffs_for_year(own, downloaded, run.year, run.settings.publication, step.found)
+
+
+def read_offshore(step: Step) -> Made:
+    run = step.run
+    return cross_checks.offshore_tables(
+        run.inputs.tables, run.station_names(), run.year, step.found
+    )
+
+
+def capacity(step: Step) -> Made:
+    run, tables = step.run, step.tables
+    stations, register = tables(inputs.STATIONS), Register(tables(inputs.TEC_REGISTER), run.year)
+    periods = tec_periods(stations, tables(inputs.TEC_HISTORY), register, run.year, step.found)
+    fleet, technologies, exempt = liable_fleet(
+        stations, tables(inputs.APPENDIX_C), periods, register, run.parameters, step.found
+    )
+    return {
+        workings.TEC_PERIODS: periods,
+        workings.FLEET: fleet,
+        workings.TECHNOLOGIES: technologies,
+        workings.NOT_LIABLE: exempt,
+    }
+
+
+def load_factors(step: Step) -> Made:
+    run, tables, found = step.run, step.tables, step.found
+    history = {year: run.data_years.outcome(year) for year in run.year.history}
+    for outcome in history.values():
+        found.extend([*outcome.findings, *outcome.failed_checks])
+    found.raise_errors()
+    fleet, periods, gaps = tables(workings.FLEET), tables(workings.TEC_PERIODS), run.settings.gaps
+    sums = pl.concat(
+        yearly_sums(outcome.tables[output.DAILY_OUTPUT], fleet, periods, year, gaps)
+        for year, outcome in history.items()
+    )
+    alfs = FleetAlfs(run.year, gaps, run.holds.alfs(run.year), found)
+    made = alfs.calculate(
+        sums,
+        fleet,
+        tables(workings.TECHNOLOGIES),
+        tables(inputs.APPENDIX_C),
+        tables(inputs.GIVEN_ALFS),
+        tables(inputs.GENERIC_ALFS),
+    )
+    metered, fpn = (step.of_fleet(table, history) for table in (output.METERED_OUTPUT, output.FPN))
+    feed_checks.check_levels(metered, fpn, found)
+    feed_checks.check_silent_units(metered, fpn, alfs.years_relied_on(), found)
+    return made
+
+
+def _require_zones(step: Step) -> None:
+    year, wanted = step.run.year, step.run.settings.publication
+    tariffs = step.tables(inputs.WIDER_TARIFFS)
+    if tariffs.is_empty():
+        raise fault(
+            f"There are no {wanted or ''} wider tariffs for {year}.".replace("  ", " "),
+            "Add them to wider_tariffs, put NESO's files in tariffs/, or run `tnuos fetch`.",
+            file="wider_tariffs.csv",
+        )
+    first = tariffs.row(0, named=True)
+    if first["publication"] not in (None, Publication.FINAL) and not wanted:
+        step.found.warn(
+            f"The wider tariffs are NESO's {first['publication']}, not the final ones.",
+            file=first["source_file"],
+        )
+    lacking = step.tables(workings.FLEET).join(tariffs, on="zone", how="anti")
+    for station, zone in lacking.select("station", "zone").iter_rows():
+        step.found.error(
+            f"There is no {year} wider tariff for its zone, {zone}; there are for "
+            f"{listed(tariffs['zone'], 27)}.",
+            "Add the zone's row, or correct the station's zone.",
+            station=station,
+            file=first["source_file"],
+        )
+
+
+def local_tariffs(step: Step) -> Made:
+    tables, parameters = step.tables, step.run.parameters
+    with step.found.collecting():
+        _require_zones(step)
+    derived = ofto_tariffs(
+        tables(inputs.OFTO_ASSETS),
+        tables(inputs.OFTO_REVENUE),
+        tables(inputs.STATIONS),
+        tables(workings.TEC_PERIODS),
+        parameters,
+        step.found,
+    )
+    local = LocalTariffs(tables, derived, parameters, step.found).table()
+    return {charges.OFTO_TARIFFS: derived, charges.LOCAL_TARIFFS: local}
+
+
+def winter_peaks(step: Step) -> Made:
+    run, tables = step.run, step.tables
+    needed = {
+        name for name, site in step.sites().items() if fleet_charges.has_negative_charge(site)
+    }
+    needed |= set(tables(charges.LOCAL_TARIFFS).filter(pl.col("tariff_gbp_per_kw") < 0)["station"])
+    metered, fpn = (
+        step.of_fleet(table, [run.year]) for table in (output.METERED_OUTPUT, output.FPN)
+    )
+    feed_checks.check_levels(metered, fpn.clear(), step.found)
+    over = run.data_years.winter_is_over(run.year)
+    if over:
+        feed_checks.check_winter_units(metered, needed, step.found)
+    peaks, capacities = winter.winter_capacity(
+        tables(output.DAILY_PEAKS) if over else None,
+        tables(workings.FLEET),
+        tables(workings.TEC_PERIODS),
+        needed,
+        run.year,
+        run.settings.gaps,
+        step.found,
+    )
+    return {workings.WINTER_PEAKS: peaks, workings.CHARGEABLE_CAPACITY: capacities}
+
+
+def interlink_shares(step: Step) -> Made:
+    run = step.run
+    shared, options = InterlinkCharges(
+        step.tables,
+        run.parameters,
+        run.settings,
+        lambda year, stations: run.alfs_in(year, stations, step.found),
+        run.holds.shares(),
+        step.found,
+    ).calculate()
+    return {charges.INTERLINK_CHARGES: shared, charges.INTERLINK_OPTIONS: options}
+
+
+def bills(step: Step) -> Made:
+    run, tables, sites = step.run, step.tables, step.sites()
+    fleet, peaks = tables(workings.FLEET), winter.peak_capacities(tables(workings.WINTER_PEAKS))
+    wider = fleet_charges.technology_charges(sites, peaks, run.settings.negative_scope)
+    accounts = charge_lines.accounts(tables, sites)
+    lines = charge_lines.charge_lines(accounts, wider, run.billed, run.parameters)
+    totals = charge_lines.station_charges(lines, fleet)
+    invoices, statements = invoices_and_statements(
+        accounts, lines, totals, run.billed, run.parameters
+    )
+    comparison, impact = compare_methods(
+        tables(inputs.ADJUSTMENT_INPUTS), wider, fleet, run.parameters
+    )
+    return {
+        charges.TECHNOLOGY_CHARGES: wider,
+        charges.CHARGE_LINES: lines,
+        charges.STATION_CHARGES: totals,
+        charges.MONTHLY_INVOICES: invoices,
+        charges.RECONCILIATION: statements,
+        charges.ADJUSTMENT_COMPARISON: comparison,
+        charges.METHOD_IMPACT: impact,
+    }

@@ -1,0 +1,127 @@
+"""Writing a year's results. They are built aside, and swapped in only when whole."""
+
+from contextlib import suppress
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from tnuos_pipeline import __version__
+from tnuos_pipeline.domain.bundled import product_fingerprint
+from tnuos_pipeline.domain.findings import Findings, InputError, Severity
+from tnuos_pipeline.pipeline.outcome import Outcome
+from tnuos_pipeline.pipeline.year_run import YearRun
+from tnuos_pipeline.reports.html import write_report
+from tnuos_pipeline.reports.workbook import write_workbook
+from tnuos_pipeline.schemas.catalogue import RESULT_TABLES
+from tnuos_pipeline.schemas.charges import FINDINGS
+from tnuos_pipeline.schemas.table import Table
+from tnuos_pipeline.sources.folder import EXAMPLE_NOTE
+from tnuos_pipeline.store.atomic import flush, replace_folder
+from tnuos_pipeline.store.database import build_database, database_holds
+from tnuos_pipeline.store.layout import FORMAT_VERSION, Store
+from tnuos_pipeline.store.results import MANIFEST, Results, checksums, write_json, write_tables
+
+
+def result_tables(run: YearRun) -> dict[Table, pl.DataFrame]:
+    """Raises every fault in the inputs, and every failed check."""
+    found = run.findings()
+    found.raise_errors()
+    ordered = found.of(Severity.WARNING) + found.of(Severity.NOTE)
+    findings = Outcome(
+        {FINDINGS: FINDINGS.frame(vars(f) | {"message": f.message} for f in ordered)}
+    )
+    findings.run_checks()
+    Findings(findings.faults).raise_errors()
+    return {
+        table: findings.tables[table] if table is FINDINGS else run.table(table)
+        for table in RESULT_TABLES
+    }
+
+
+def _manifest(run: YearRun) -> dict[str, Any]:
+    settings = {key: value for key, value in vars(run.settings).items() if not key.endswith("_url")}
+    return {
+        "format_version": FORMAT_VERSION,
+        "product_version": __version__,
+        "product_fingerprint": product_fingerprint(),
+        "created_at": datetime.now(UTC).isoformat(timespec="seconds"),
+        "charging_year": str(run.year),
+        "price_control": run.parameters.price_control,
+        "billed_method": run.billed,
+        "method_override": run.method,
+        "settings": settings,
+        "synthetic_example": (run.inputs.folder.root / EXAMPLE_NOTE).exists(),
+        "held_publications": run.holds.names,
+        "year_digest": run.digest,
+        "inputs": {
+            label: {"sha256": each.sha256, "bytes": each.size}
+            for label, each in run.inputs.prints.items()
+        },
+    }
+
+
+def _sound_years(store: Store, warnings: list[str], but: Path | None = None) -> list[Results]:
+    sound = []
+    for year in store.years():
+        if store.results(year) != but:
+            with suppress(InputError):
+                if not (results := Results.load(store.results(year))).altered("parquet/"):
+                    sound.append(results)
+                    continue
+            warnings.append(
+                f"{year}'s results are damaged, so tnuos.duckdb lacks them: run it again."
+            )
+    return sound
+
+
+def _move_database(draft: Path, store: Store, warnings: list[str]) -> None:
+    try:
+        draft.replace(store.database)
+    except PermissionError:  # Windows will not replace a file that is open.
+        warnings.append(
+            "tnuos.duckdb is open elsewhere, so is not updated: close it and run again."
+        )
+
+
+def write_results(run: YearRun) -> tuple[Results, list[str]]:
+    """The results, and any warnings about the DuckDB file."""
+    tables, manifest, store, warnings = result_tables(run), _manifest(run), run.store, list[str]()
+    target = store.results(run.year)
+    with store.scratch() as scratch:
+        draft = Results(scratch / "results", manifest, tables)
+        write_tables(draft.folder, run.year, tables)
+        write_report(draft, draft.folder / "report.html")
+        write_workbook(draft, draft.folder / "charges.xlsx")
+        manifest["outputs"] = checksums(draft.folder)
+        write_json(draft.folder / MANIFEST, manifest)
+        flush(draft.folder)
+        run.inputs.require_unchanged()
+        with store.lock("results"):
+            every = sorted(
+                [draft, *_sound_years(store, warnings, but=target)], key=lambda r: r.year
+            )
+            build_database(scratch / "tnuos.duckdb", every)
+            replace_folder(draft.folder, target)
+            _move_database(scratch / "tnuos.duckdb", store, warnings)
+    return Results(target, manifest, tables), warnings
+
+
+def refresh_database(store: Store) -> list[str]:
+    """Rebuild the DuckDB file if it is missing, damaged or behind the results."""
+    warnings: list[str] = []
+    with store.lock("results"), store.scratch() as scratch:
+        every = _sound_years(store, warnings)
+        if every and not database_holds(store.database, every):
+            build_database(scratch / "tnuos.duckdb", every)
+            _move_database(scratch / "tnuos.duckdb", store, warnings)
+    return warnings
+
+
+def is_up_to_date(run: YearRun) -> bool:
+    try:
+        results = Results.load(run.store.results(run.year))
+    except InputError:
+        return False
+    return bool(results.manifest["year_digest"] == run.digest) and not results.altered()

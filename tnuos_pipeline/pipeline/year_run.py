@@ -1,0 +1,185 @@
+"""One charging year, worked out stage by stage. Dagster, `check` and `verify` all go through it."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from functools import cached_property
+
+import polars as pl
+
+from tnuos_pipeline.domain.bundled import product_fingerprint
+from tnuos_pipeline.domain.findings import Findings, Severity, fault
+from tnuos_pipeline.domain.kinds import Method
+from tnuos_pipeline.domain.names import name_key
+from tnuos_pipeline.domain.parameters import parameters_for
+from tnuos_pipeline.domain.years import ChargingYear
+from tnuos_pipeline.pipeline import stages
+from tnuos_pipeline.pipeline.data_years import DataYears
+from tnuos_pipeline.pipeline.holds import Holds
+from tnuos_pipeline.pipeline.inputs import Inputs
+from tnuos_pipeline.pipeline.outcome import Outcome
+from tnuos_pipeline.pipeline.stages import Stage
+from tnuos_pipeline.pipeline.steps import Step
+from tnuos_pipeline.rules.ofto import fixing_year
+from tnuos_pipeline.schemas.inputs import APPENDIX_C, INTERLINKS, STATIONS
+from tnuos_pipeline.schemas.table import Table, Tables
+from tnuos_pipeline.schemas.workings import STATION_ALFS
+from tnuos_pipeline.store.bundles import content_digest, key_of
+
+
+class YearRun:
+    """A stage's tables are kept in the store under a key for everything that they rest on.
+
+    So any stage can be asked for at any time, by any process, and is never out of date.
+    """
+
+    def __init__(
+        self,
+        inputs: Inputs,
+        year: ChargingYear,
+        method: Method | None = None,
+        holds: Holds | None = None,
+    ) -> None:
+        self.inputs, self.store, self.settings = inputs, inputs.store, inputs.settings
+        self.year, self.parameters, self.method = year, parameters_for(year), method
+        self.billed = method or self.settings.method or self.parameters.billed_method
+        self.holds = holds or Holds.in_store(self.store, year)
+        self._outcomes: dict[Stage, Outcome] = {}
+        self._earlier: dict[ChargingYear, YearRun] = {year: self}
+
+    @cached_property
+    def key(self) -> str:
+        return key_of(self.inputs.digest, self.year, self.billed, self.holds.names)
+
+    @cached_property
+    def data_years(self) -> DataYears:
+        units = self.outcome(stages.STATIONS).tables.get(APPENDIX_C, APPENDIX_C.frame())
+        return DataYears(self.inputs, units)
+
+    def outcome(self, stage: Stage) -> Outcome:
+        if stage not in self._outcomes:
+            path = self.store.cache / "stages" / self.year.slug / f"{stage.name}.zip"
+            if stage is stages.HALF_HOURLY:
+                outcome = self.data_years.outcome(self.year)
+            elif (saved := Outcome.load(path, self.key, stage.gives)) is not None:
+                outcome = saved
+            else:
+                outcome = self._compute(stage)
+                if (
+                    outcome.tables
+                    and not any(self.outcome(s).faults for s in stage.upstream)
+                    and not outcome.faults
+                ):
+                    self.inputs.require_unchanged(self.inputs.folder.small_files)
+                    outcome.save(self.store, path, self.key)
+            self._outcomes[stage] = outcome
+        return self._outcomes[stage]
+
+    def _compute(self, stage: Stage) -> Outcome:
+        """Goes on past faults at single stations, so that one pass finds them all."""
+        upstream = [self.outcome(each) for each in stage.upstream]
+        faults = [each for outcome in upstream for each in outcome.faults]
+        outcome = Outcome()
+        if (
+            not stage.compute
+            or not all(each.tables for each in upstream)
+            or any(not f.station for f in faults)
+        ):
+            return outcome
+        tables = self._without({name_key(each.station or "") for each in faults}, upstream)
+        with outcome.findings.collecting():
+            outcome.tables = stage.compute(Step(self, tables, outcome.findings))
+        if not outcome.findings.errors:
+            outcome.run_checks(tables)
+        return outcome
+
+    def _without(self, faulty: set[str], upstream: list[Outcome]) -> Tables:
+        frames = {table: frame for each in upstream for table, frame in each.tables.items()}
+        if faulty:
+            names = [name for name in frames[STATIONS]["station"] if name_key(name) not in faulty]
+            frames = {
+                table: frame.filter(pl.col("station").is_in(names)) if "station" in frame else frame
+                for table, frame in frames.items()
+            }
+        return frames.__getitem__
+
+    def table(self, table: Table) -> pl.DataFrame:
+        return self.outcome(stages.STAGE_OF[table]).tables[table]
+
+    def station_names(self) -> list[str]:
+        """Those with a faulty row included, so that mentions of them are not faults too."""
+        outcome = self.outcome(stages.STATIONS)
+        sound = outcome.tables.get(STATIONS, STATIONS.frame())["station"]
+        return [*(each.station for each in outcome.faults if each.station), *sound]
+
+    def findings(self, last: Stage = stages.BILLS) -> Findings:
+        """Runs every stage that can run, as far as `last`."""
+        found = Findings()
+        for stage in stages.STAGES[: stages.STAGES.index(last) + 1]:
+            outcome = self.outcome(stage)
+            found.extend([*outcome.findings, *outcome.failed_checks])
+        if not self.outcome(stages.LOAD_FACTORS).tables:
+            for year in self.year.history:
+                found.extend(self.data_years.outcome(year).findings)
+        return found
+
+    def earlier(self, year: ChargingYear) -> "YearRun":
+        if year not in self._earlier:
+            holds = Holds([each for each in self.holds.finals if each.year <= year])
+            run = self._earlier[year] = YearRun(self.inputs, year, self.method, holds)
+            run.data_years = self.data_years
+        return self._earlier[year]
+
+    def alfs_in(
+        self, year: ChargingYear, stations: Collection[str], found: Findings
+    ) -> dict[str, float]:
+        """ALFs in an interlink's fixing year, worked out here so that run order cannot matter."""
+        run, wanted = self.earlier(year), {name_key(name) for name in stations}
+        relevant = Findings()
+        for stage in (*stages.LOAD_FACTORS.upstream, stages.LOAD_FACTORS):
+            outcome = run.outcome(stage)
+            relevant.extend(
+                each
+                if run is self
+                else replace(each, cause=f"In {year}, which fixes interlink shares: {each.cause}")
+                for each in (*outcome.findings, *outcome.failed_checks)
+                if name_key(each.station or "") in wanted
+                or (not each.station and each.severity is Severity.ERROR)
+            )
+        relevant.raise_errors()
+        found.extend(relevant.of(Severity.WARNING))
+        alfs = dict(run.table(STATION_ALFS).select("station", "alf").iter_rows())
+        if exempt := [name for name in stations if name not in alfs]:
+            raise fault(
+                f"It is not liable in {year}, so has no ALF to fix an interlink's shares.",
+                "Correct its connection, or give agreed shares.",
+                station=exempt[0],
+            )
+        return alfs
+
+    def fixing_years(self) -> list[ChargingYear]:
+        links = self.outcome(stages.OFFSHORE).tables.get(INTERLINKS, INTERLINKS.frame())
+        years = {fixing_year(first, self.parameters) for first in links["first_year"]}
+        return sorted(year for year in years if year < self.year)
+
+    def _read_digests(self) -> list[object]:
+        digests: list[object] = [self.data_years.key(year) for year in self.year.history]
+        for stage in stages.READING:
+            outcome = self.outcome(stage)
+            digests += [str(each) for each in outcome.faults]
+            digests += [
+                content_digest(frame.drop("source_row")) for frame in outcome.tables.values()
+            ]
+        return digests
+
+    @cached_property
+    def digest(self) -> str:
+        """Changes only when something that this year rests on does."""
+        return key_of(
+            product_fingerprint(),
+            vars(self.settings),
+            self.billed,
+            self.holds.names,
+            self.data_years.key(self.year),
+            self.data_years.winter_is_over(self.year),
+            [self.earlier(year)._read_digests() for year in (*self.fixing_years(), self.year)],
+        )

@@ -1,0 +1,1 @@
+"""Explanations, the HTML report, the workbook and comparisons, made from stored results."""

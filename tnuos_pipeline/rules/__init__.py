@@ -1,0 +1,1 @@
+"""The methodology: tables in, tables out. No files and no Dagster."""

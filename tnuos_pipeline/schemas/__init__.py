@@ -1,0 +1,1 @@
+"""Every table, declared once: its reader, pandera model and dictionary entry follow."""

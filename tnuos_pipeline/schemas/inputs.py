@@ -1,0 +1,279 @@
+"""The tables that users bring."""
+
+from tnuos_pipeline.domain.kinds import Connection, Method, Product, Publication, Technology
+from tnuos_pipeline.schemas import columns as c
+from tnuos_pipeline.schemas.table import Row, Table
+
+_SMALLEST_RATING = 0.001
+_PUBLICATION = c.choice("publication", Publication, "Which of NESO's issues; blank if yours")
+_NOTE = c.text("note", "Your remark on the figures, which the results repeat").also("notes")
+_TARIFF_SOURCE = (_NOTE.or_blank, _PUBLICATION.or_blank, *c.SOURCE)
+_VOLTAGE = c.count("voltage_kv", "Connection voltage: 132, 275 or 400", 1, 400).also("voltage")
+_REDUNDANCY = c.flag("redundancy", "Whether the substation has redundancy")
+_TARIFF = c.tariff("tariff_gbp_per_kw", "Tariff").also("tariff")
+_FROM = c.day("effective_from", "First day")
+_TO = c.day("effective_to", "Last day; blank if open-ended").or_blank
+_REVENUE = c.money("revenue_gbp", "Revenue to recover in the year", least=0).also("revenue")
+
+STATIONS = Table(
+    "stations",
+    "One row for each power station.",
+    (
+        c.STATION,
+        c.ZONE,
+        c.day("commissioned", "First day of operation; blank means long ago").or_blank,
+        c.choice("connection", Connection, "How it connects", Connection.TRANSMISSION),
+        c.text("tec_project", "The register's name or Project ID, if not the station's").or_blank,
+        c.choice("predominant_technology", Technology, "Overrides the largest").or_blank,
+        c.capacity("main_circuit_mw", "Its own circuit to shore, for interlink shares").or_blank,
+        c.text("substation", "Name in the circuit tariffs, or MITS if it pays none").or_blank,
+        _VOLTAGE.or_blank,
+        _REDUNDANCY.or_blank,
+        c.capacity("substation_tec_mw", "All the TEC at that substation").or_blank,
+        c.OFFSHORE_GENERATOR.or_blank,
+        *c.SOURCE,
+    ),
+    key=("station",),
+)
+
+APPENDIX_C = Table(
+    "appendix_c",
+    "One row for each BM Unit, technology and span of dates.",
+    (
+        c.STATION,
+        c.BM_UNIT,
+        c.TECHNOLOGY,
+        c.capacity("max_capacity_mw", "Maximum Capacity").also(
+            "max capacity", "maximum capacity", "maximum capacity mw"
+        ),
+        _FROM.or_blank,
+        _TO,
+        *c.SOURCE,
+    ),
+    key=("station", "bm_unit", "technology", "effective_from"),
+)
+
+TEC_HISTORY = Table(
+    "tec",
+    "One row for each change of TEC, or booking of STTEC or LDTEC.",
+    (
+        c.STATION,
+        _FROM,
+        c.capacity("tec_mw", "The new level, or the MW that a booking adds").also("tec"),
+        c.choice("product", Product, "Kind of capacity", Product.TEC),
+        _TO,
+        *c.SOURCE,
+    ),
+)
+
+GIVEN_ALFS = Table(
+    "alfs",
+    "One row for each ALF that replaces the calculation.",
+    (
+        c.CHARGING_YEAR,
+        c.STATION,
+        c.TECHNOLOGY.or_blank,
+        c.fraction(
+            "alf", "Over TEC for a station, over MTPSTEC for a technology", most=c.MOST_GIVEN_ALF
+        ),
+        *c.SOURCE,
+    ),
+    key=("charging_year", "station", "technology"),
+)
+
+TEC_REGISTER = Table(
+    "tec_register",
+    "One row for each project and stage in the latest issue of NESO's TEC register.",
+    (
+        c.text("project", "Project name").also("project name"),
+        c.text("project_id", "Project ID"),
+        c.capacity("connected_mw", "TEC already connected").also("mw connected"),
+        c.capacity("change_mw", "Contracted change", -c.MOST_STATION_MW).also(
+            "mw increase / decrease"
+        ),
+        _FROM.or_blank.also("mw effective from", "mw effective date"),
+        c.text("stage", "Stage of the project").or_blank,
+        c.text("plant_type", "NESO's description; not relied on").or_blank,
+        c.text("agreement_type", "Direct Connection or Embedded").or_blank,
+        *c.SOURCE,
+    ),
+)
+
+WIDER_TARIFFS = Table(
+    "wider_tariffs",
+    "One row for each year and zone, in £/kW.",
+    (
+        c.CHARGING_YEAR,
+        c.ZONE,
+        c.tariff("peak", "Peak Security, £/kW").also("system peak", "system peak tariff"),
+        c.tariff("year_round_shared", "Year Round Shared, £/kW").also(
+            "shared year round", "shared year round tariff"
+        ),
+        c.tariff("year_round_not_shared", "Year Round Not Shared, £/kW").also(
+            "not shared year round", "not shared year round tariff"
+        ),
+        c.tariff("adjustment", "Adjustment, £/kW").also(
+            "adjustment tariff", "residual", "residual tariff"
+        ),
+        *_TARIFF_SOURCE,
+    ),
+    key=("charging_year", "zone"),
+)
+
+GENERIC_ALFS = Table(
+    "generic_alfs",
+    "One row for each year and technology.",
+    (
+        c.CHARGING_YEAR,
+        c.TECHNOLOGY,
+        c.fraction("alf", "Stands in for missing history").also("generic alf"),
+        *_TARIFF_SOURCE,
+    ),
+    key=("charging_year", "technology"),
+)
+
+SUBSTATION_TARIFFS = Table(
+    "substation_tariffs",
+    "One row for each year and kind of onshore substation.",
+    (
+        c.CHARGING_YEAR,
+        _VOLTAGE,
+        _REDUNDANCY.also("connection type"),
+        c.flag("large", "Whether TEC at the substation is 1,320 MW or more").also(
+            "sum of tec at connecting substation", "substation rating"
+        ),
+        _TARIFF,
+        *_TARIFF_SOURCE,
+    ),
+    key=("charging_year", "voltage_kv", "redundancy", "large"),
+)
+
+CIRCUIT_TARIFFS = Table(
+    "circuit_tariffs",
+    "One row for each year and substation that has an onshore local circuit.",
+    (
+        c.CHARGING_YEAR,
+        c.text("substation", "The substation's name").also("substation name"),
+        _TARIFF,
+        *_TARIFF_SOURCE,
+    ),
+    key=("charging_year", "substation"),
+)
+
+OFFSHORE_TARIFFS = Table(
+    "offshore_tariffs",
+    "One row for each year and offshore generator.",
+    (
+        c.CHARGING_YEAR,
+        c.OFFSHORE_GENERATOR,
+        c.tariff("substation_gbp_per_kw", "Offshore substation tariff").also("substation"),
+        c.tariff("circuit_gbp_per_kw", "Offshore circuit tariff").also("circuit"),
+        c.tariff("etuos_gbp_per_kw", "Embedded transmission tariff").also("etuos"),
+        *_TARIFF_SOURCE,
+    ),
+    key=("charging_year", "offshore_generator"),
+)
+
+ADJUSTMENT_INPUTS = Table(
+    "adjustment_inputs",
+    "One row for each year: what sets the adjustment tariff.",
+    (
+        c.CHARGING_YEAR,
+        c.number("output_twh", "Forecast output of all generators", most=2000),
+        c.fraction("error_margin", "Margin kept below the limit"),
+        c.number("eur_per_gbp", "Exchange rate", least=0.1, most=10),
+        c.money("pre_existing_local_gbp", "Local charges on pre-existing assets"),
+        c.money("wider_revenue_gbp", "Wider locational revenue; blank: this fleet's").or_blank,
+        c.number("charging_base_gw", "Chargeable TEC; blank: this fleet's", 0.001, 2000).or_blank,
+        c.choice("revenue_method", Method, "The method behind that revenue", Method.BASELINE),
+        *_TARIFF_SOURCE,
+    ),
+    key=("charging_year",),
+)
+
+INTERLINKS = Table(
+    "interlinks",
+    "One row for each offshore interlink.",
+    (
+        c.INTERLINK,
+        c.text("station_a", "The station at one end"),
+        c.text("station_b", "The station at the other"),
+        c.capacity("capacity_mw", "The interlink's capacity", _SMALLEST_RATING),
+        c.year("first_year", "First year charged"),
+        *c.SOURCE,
+    ),
+    key=("interlink",),
+)
+
+INTERLINK_REVENUE = Table(
+    "interlink_revenue",
+    "One row for each interlink and year.",
+    (c.INTERLINK, c.CHARGING_YEAR, _REVENUE, *c.SOURCE),
+    key=("interlink", "charging_year"),
+)
+
+INTERLINK_SHARES = Table(
+    "interlink_shares",
+    "One row for each agreed share, which replaces the formula.",
+    (
+        c.INTERLINK,
+        c.year("from_year", "First year of the agreement"),
+        c.STATION,
+        c.fraction("share", "Share of the revenue"),
+        c.year("to_year", "Last year; blank until a later agreement").or_blank,
+        c.capacity("initial_tec_mw", "Blank: TEC in the fixing year", _SMALLEST_RATING).or_blank,
+        c.text("basis", "Why, in your words").or_blank,
+        *c.SOURCE,
+    ),
+    key=("interlink", "from_year", "station"),
+)
+
+OFTO_ASSETS = Table(
+    "ofto_assets",
+    "One row for each offshore generator whose tariffs are derived from its OFTO's costs.",
+    (
+        c.OFFSHORE_GENERATOR,
+        c.year("first_year", "First year charged"),
+        c.money("circuit_cost_gbp", "Capital cost of cable, filters and reactive plant", 0),
+        c.money("transformer_cost_gbp", "Capital cost of the offshore transformers", 0),
+        c.money("switchgear_cost_gbp", "Capital cost of the offshore switchgear", 0),
+        c.money("platform_cost_gbp", "Capital cost of the platform", 0),
+        c.money("other_cost_gbp", "All other capital cost, such as the onshore substation", 0),
+        c.capacity("circuit_rating_mw", "Rating of all circuits together", _SMALLEST_RATING),
+        c.capacity("transformer_rating_mva", "Transformer rating", _SMALLEST_RATING),
+        c.capacity("switchgear_rating_mva", "Switchgear rating", _SMALLEST_RATING),
+        c.capacity("platform_rating_mva", "Platform rating", _SMALLEST_RATING),
+        c.count("circuits", "Number of circuits to shore", 1),
+        c.number("civils_discount_gbp_per_kw", "Onshore civils discount, as a positive figure"),
+        c.capacity("export_capacity_mw", "Needed with two or more circuits").or_blank,
+        c.tariff("etuos_gbp_per_kw", "ETUoS in the fixing year; blank if none").or_blank,
+        *c.SOURCE,
+    ),
+    key=("offshore_generator",),
+)
+
+OFTO_REVENUE = Table(
+    "ofto_revenue",
+    "One row for each such generator and year.",
+    (c.OFFSHORE_GENERATOR, c.CHARGING_YEAR, _REVENUE, *c.SOURCE),
+    key=("offshore_generator", "charging_year"),
+)
+
+STATION_TABLES = (STATIONS, APPENDIX_C, TEC_HISTORY, GIVEN_ALFS)
+TARIFF_TABLES = (
+    WIDER_TARIFFS,
+    GENERIC_ALFS,
+    SUBSTATION_TARIFFS,
+    CIRCUIT_TARIFFS,
+    OFFSHORE_TARIFFS,
+    ADJUSTMENT_INPUTS,
+)
+OFFSHORE_TABLES = (INTERLINKS, INTERLINK_REVENUE, INTERLINK_SHARES, OFTO_ASSETS, OFTO_REVENUE)
+USER_TABLES = STATION_TABLES + TARIFF_TABLES + OFFSHORE_TABLES
+FILLED_BY_READER = frozenset(column.name for column in (_PUBLICATION, *c.SOURCE))
+
+
+def tariff_origin(row: Row) -> str:
+    """Where a row of a tariff table comes from, in words."""
+    remark = row.get("publication") or row.get("note")
+    return str(row["source_file"]) + (f" ({remark})" if remark else "")

@@ -1,0 +1,162 @@
+"""The figures between the inputs and the charges: capacities, load factors, winter peaks."""
+
+from tnuos_pipeline.domain.kinds import Basis, Category, Connection, Level, Technology, Treatment
+from tnuos_pipeline.schemas import columns as c
+from tnuos_pipeline.schemas.table import Table
+
+TEC_PERIODS = Table(
+    "tec_periods",
+    "One row for each station and span of days at one capacity.",
+    (
+        c.STATION,
+        c.day("first_day", "First day"),
+        c.day("last_day", "Last day"),
+        c.capacity("tec_mw", "Permanent TEC").using("tec.tec_mw", "tec_register.connected_mw"),
+        c.capacity("sttec_mw", "STTEC on top").using("tec.tec_mw"),
+        c.capacity("ldtec_mw", "LDTEC on top").using("tec.tec_mw"),
+        c.text("tec_source", "Where the permanent TEC comes from"),
+    ),
+    key=("station", "first_day"),
+)
+
+FLEET = Table(
+    "fleet",
+    "One row for each liable station.",
+    (
+        c.STATION,
+        c.ZONE.using("stations.zone"),
+        c.choice("connection", Connection, "How it connects"),
+        c.day("commissioned", "First day of operation; blank means long ago").or_blank,
+        c.TEC.using("tec_periods.tec_mw"),
+        c.text("tec_source", "Where the TEC comes from"),
+        c.choice("predominant_technology", Technology, "Sets the baseline tariff"),
+        c.flag("multi_technology", "Whether it has several technologies, metered apart"),
+    ),
+    key=("station",),
+)
+
+TECHNOLOGIES = Table(
+    "technologies",
+    "One row for each technology at a liable station.",
+    (
+        c.STATION,
+        c.TECHNOLOGY,
+        c.choice("category", Category, "Decides which tariff parts apply"),
+        c.number("max_capacity_mw", "CAP: highest summed Maximum Capacity in the year").using(
+            "appendix_c.max_capacity_mw"
+        ),
+    ),
+    key=("station", "technology"),
+)
+
+NOT_LIABLE = Table(
+    "not_liable",
+    "One row for each listed station that pays nothing.",
+    (c.STATION, c.text("reason", "Why")),
+    key=("station",),
+)
+
+LOAD_FACTORS = Table(
+    "load_factors",
+    "One row for each subject (station, technology or BM Unit) and history year.",
+    (
+        c.STATION,
+        c.choice("level", Level, "What kind of subject"),
+        c.text("subject", "The station, technology or BM Unit"),
+        c.DATA_YEAR,
+        c.number("energy_mwh", "Output in its operating periods").using("daily_output.output_mwh"),
+        c.number("shared_meter_mwh", "The part from units that metered two technologies"),
+        c.number("capacity_mwh", "Its share of the station's capacity over those periods"),
+        c.number("station_capacity_mwh", "The station's whole capacity over those periods"),
+        c.count("operating_periods", "Periods in which it operated, gaps included"),
+        c.count("uncovered_periods", "Those with no data"),
+        c.fraction("coverage", "Covered over operating periods").or_blank,
+        c.fraction("year_fraction", "w: the part of the year that counts as operating"),
+        c.load_factor("load_factor", "Energy over capacity").or_blank,
+        c.flag("used", "Whether the ALF rests on this year"),
+        c.choice("treatment", Treatment, "Why, or why not"),
+        c.load_factor("station_tec_load_factor", "A technology's, over station TEC").or_blank,
+        c.choice("station_tec_treatment", Treatment, "The treatment on that basis").or_blank,
+    ),
+    key=("station", "level", "subject", "data_year"),
+)
+
+_ALF = c.load_factor("alf", "Annual Load Factor").using(
+    "load_factors.load_factor", "generic_alfs.alf", "alfs.alf"
+)
+_ALF_WORKING = (
+    c.choice("basis", Basis, "Where the ALF comes from"),
+    c.count("complete_years", "Complete years in its history", 0, 5),
+    c.fraction("generic_weight", "The part of the ALF that is generic").or_blank,
+    c.load_factor("generic_alf", "The generic ALF that would fill missing history").or_blank,
+)
+
+STATION_ALFS = Table(
+    "station_alfs",
+    "One row for each liable station.",
+    (c.STATION, _ALF, *_ALF_WORKING),
+    key=("station",),
+)
+
+TECHNOLOGY_ALFS = Table(
+    "technology_alfs",
+    "One row for each technology at a multi-technology station; `alf` is over MTPSTEC.",
+    (
+        c.STATION,
+        c.TECHNOLOGY,
+        _ALF,
+        c.load_factor("station_tec_alf", "The ALF over the station's TEC"),
+        c.load_factor("scaled_generic_alf", "`alf`, with its generic part scaled for WACM1"),
+        c.number("generic_scale", "That scale: total Maximum Capacity over TEC"),
+        *_ALF_WORKING,
+    ),
+    key=("station", "technology"),
+)
+
+UNIT_ALFS = Table(
+    "unit_alfs",
+    "One row for each BM Unit in force at a liable station. No charge rests on these.",
+    (c.STATION, c.BM_UNIT, c.TECHNOLOGY, _ALF.or_blank, *_ALF_WORKING),
+    key=("station", "bm_unit"),
+)
+
+FLEET_GENERIC_ALFS = Table(
+    "fleet_generic_alfs",
+    "One row for each technology: the fleet's own generic ALF beside the published one.",
+    (
+        c.TECHNOLOGY,
+        c.load_factor("published_alf", "From the inputs or NESO").or_blank,
+        c.load_factor("fleet_alf", "Mean of the ten newest with five complete years").or_blank,
+        c.count("fleet_stations", "How many stations that mean rests on", 0, 10),
+        c.load_factor("used_alf", "The published one if there is one").or_blank,
+    ),
+    key=("technology",),
+)
+
+WINTER_PEAKS = Table(
+    "winter_peaks",
+    "One row for each peak taken; technology is blank for the whole station's.",
+    (
+        c.STATION,
+        c.TECHNOLOGY.or_blank,
+        c.SETTLEMENT_DATE,
+        c.SETTLEMENT_PERIOD,
+        c.number("metered_mw", "Twice the period's MWh").using("daily_peaks.metered_mw"),
+        c.capacity("mw", "That, capped at TEC").using("daily_peaks.metered_mw", "fleet.tec_mw"),
+    ),
+    key=("station", "technology", "settlement_date"),
+)
+
+CHARGEABLE_CAPACITY = Table(
+    "chargeable_capacity",
+    "One row for each liable station.",
+    (
+        c.STATION,
+        c.TEC,
+        c.capacity("winter_peak_mw", "Mean of its three peaks; blank until known")
+        .using("winter_peaks.mw")
+        .or_blank,
+        c.count("uncovered_periods", "Winter periods with no metered data").or_blank,
+    ),
+    key=("station",),
+)

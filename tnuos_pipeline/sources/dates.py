@@ -1,0 +1,105 @@
+"""Dates and times as people and publishers write them. Figures are read day first."""
+
+import re
+from contextlib import suppress
+from datetime import UTC, date, datetime, timedelta
+
+from tnuos_pipeline.domain.years import london_date
+from tnuos_pipeline.sources.numbers import CellError
+
+_EXCEL_EPOCH = datetime(1899, 12, 30)
+_EXCEL_SERIAL = re.compile(r"[1-9][0-9]{4}([.,][0-9]+)?")
+_STAMP = re.compile(r"[0-9]{14}")
+_TIME = re.compile(
+    r"[T\s,]+([0-9]{1,2}):([0-9]{2})(?::([0-9]{2})(?:[.,][0-9]+)?)?\s*([ap]m)?\s*(Z|UTC|GMT|[+-][0-9]{2}:?[0-9]{2})?$",
+    re.IGNORECASE,
+)
+_PARTS = re.compile(r"([0-9]{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?[\s./,-]+" * 2 + r"([0-9]{1,4})")
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\s+")
+_MONTHS = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+]
+_LAST_TWO_DIGIT_YEAR = 2049
+_REMEDY = "Write it as 2026-04-01, or day first as 01/04/2026."
+
+
+def _month(part: str) -> int:
+    if part.isdigit():
+        return int(part)
+    return next((n for n, name in enumerate(_MONTHS, 1) if name.startswith(part)), 0)
+
+
+def _calendar_day(text: str, month_first: bool) -> datetime:
+    parts = _PARTS.fullmatch(_WEEKDAY.sub("", text.lower()))
+    if not parts:
+        raise ValueError(text)
+    first, second, last = parts.groups()
+    if first.isdigit() and len(first) == 4:
+        return datetime(int(first), _month(second), int(last))
+    if len(last) not in (2, 4):
+        raise ValueError(text)
+    year = int(last)
+    if len(last) == 2:
+        year += 2000 if year + 2000 <= _LAST_TWO_DIGIT_YEAR else 1900
+    month, day = (first, second) if month_first or first.isalpha() else (second, first)
+    return datetime(year, _month(month), int(day))
+
+
+def _from_text(text: str, month_first: bool) -> datetime:
+    if _EXCEL_SERIAL.fullmatch(text):
+        return _EXCEL_EPOCH + timedelta(seconds=round(float(text.replace(",", ".")) * 86_400))
+    if _STAMP.fullmatch(text):
+        return datetime.fromisoformat(f"{text[:8]}T{text[8:]}")
+    with suppress(ValueError):
+        return datetime.fromisoformat(text)
+    clock = _TIME.search(text)
+    if not clock:
+        return _calendar_day(text, month_first)
+    hour, minute, second, half, zone = clock.groups()
+    hours = int(hour) % 12 + 12 * (half.lower() == "pm") if half else int(hour)
+    offset = "Z" if zone and zone[0] not in "+-" else zone or ""
+    day = _calendar_day(text[: clock.start()], month_first).date()
+    return datetime.fromisoformat(f"{day}T{hours:02d}:{minute}:{second or '00'}{offset}")
+
+
+def _plausible(text: str, month_first: bool) -> datetime | None:
+    try:
+        moment = _from_text(text, month_first)
+    except (ValueError, OverflowError):
+        return None
+    # 31/12/9999 is a common "no end", but cannot be moved between time zones.
+    return moment if moment.year >= 1900 and not (moment.tzinfo and moment.year == 9999) else None
+
+
+def _moment(cell: object, month_first: bool) -> datetime:
+    if isinstance(cell, datetime):
+        return cell
+    text = " ".join(str(cell)[:80].split())
+    if moment := _plausible(text, month_first):
+        return moment
+    if _plausible(text, not month_first):
+        raise CellError("seems to be month first, which is not accepted", _REMEDY)
+    raise CellError("is not a date", _REMEDY)
+
+
+def parse_date(cell: object) -> date:
+    """A moment with a time zone gives its date in London."""
+    moment = _moment(cell, month_first=False)
+    return london_date(moment) if moment.tzinfo else moment.date()
+
+
+def parse_utc(cell: object, month_first: bool = False) -> datetime:
+    """Elexon's times are UTC, with or without a suffix."""
+    moment = _moment(cell, month_first)
+    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)

@@ -1,0 +1,183 @@
+"""Opening a file whatever it is packed in, and telling its format from its content."""
+
+import gzip
+import io
+import lzma
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from enum import Enum, auto
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import IO, Any, cast
+
+from tnuos_pipeline.domain.findings import Findings, InputError, fault
+from tnuos_pipeline.sources import limits
+
+Opener = Callable[[], IO[bytes]]
+_STRAY_NAMES = frozenset({"thumbs.db", "desktop.ini", "__macosx"})
+_PAPERWORK = frozenset({".md", ".txt", ".pdf", ".doc", ".docx", ".png", ".jpg", ".log", ".geojson"})
+_DAMAGE = (EOFError, OSError, zipfile.BadZipFile, zlib.error, lzma.LZMAError, UnicodeError)
+
+
+class Format(Enum):
+    TEXT = auto()
+    PARQUET = auto()
+    WORKBOOK = auto()
+
+
+@dataclass(frozen=True)
+class InputFile:
+    path: Path
+    label: str
+    """Its path within the input folder, as messages and manifests show it."""
+
+
+@dataclass(frozen=True)
+class Member:
+    """A plain file, or one from inside an archive."""
+
+    label: str
+    format: Format
+    open: Opener
+    path: Path | None
+
+    def read(self, most_bytes: int) -> bytes:
+        with self.open() as stream:
+            content = stream.read(most_bytes + 1)
+        if len(content) > most_bytes:
+            raise limits.exceeded(self.label, limits.size(most_bytes))
+        return content
+
+
+def is_stray(name: str) -> bool:
+    """Left by an editor or operating system."""
+    return name.startswith((".", "~$")) or name.casefold() in _STRAY_NAMES
+
+
+def is_paperwork(label: str) -> bool:
+    """Not meant as data, so failing to recognise it earns a warning and not an error."""
+    return PurePosixPath(label).suffix.casefold() in _PAPERWORK
+
+
+@contextmanager
+def reading(label: str) -> Iterator[None]:
+    try:
+        yield
+    except _DAMAGE as error:
+        raise unreadable(label, error) from error
+
+
+def unreadable(label: str, error: BaseException) -> InputError:
+    why = getattr(error, "strerror", None) or (str(error) or type(error).__name__).splitlines()[0]
+    return fault(
+        f"It cannot be read: {why[:200]}.",
+        "It may be damaged, cut short or locked: save or download it again.",
+        file=label,
+    )
+
+
+def _check_unpacked(label: str, unpacked: int, packed: int) -> None:
+    if unpacked > limits.FEED_BYTES:
+        raise limits.exceeded(label, f"{limits.size(limits.FEED_BYTES)} unpacked")
+    if unpacked > max(limits.UNPACK_RATIO_FROM_BYTES, limits.UNPACK_RATIO * packed):
+        raise limits.exceeded(label, f"{limits.UNPACK_RATIO} times its packed size when unpacked")
+
+
+class _Gunzipped(io.RawIOBase):
+    """Gzip states no size that can be trusted, so the limits are checked as it unpacks."""
+
+    def __init__(self, opener: Opener, label: str) -> None:
+        self._packed, self._label = opener(), label
+        self._stream = gzip.GzipFile(fileobj=self._packed)
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        count = self._stream.readinto(memoryview(buffer)[: 4 * limits.MB])
+        _check_unpacked(self._label, self._stream.tell(), self._packed.tell())
+        return count
+
+    def tell(self) -> int:
+        return self._stream.tell()
+
+    def close(self) -> None:
+        self._packed.close()
+        super().close()
+
+
+def _gunzip(opener: Opener, label: str) -> IO[bytes]:
+    return cast(IO[bytes], io.BufferedReader(_Gunzipped(opener, label)))
+
+
+def _open_entry(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, label: str) -> IO[bytes]:
+    try:
+        return archive.open(entry)
+    except (RuntimeError, ValueError) as error:  # Encrypted, or an unknown compression.
+        raise unreadable(label, error) from error
+
+
+def _unzip(whole: Member, depth: int) -> Iterator[Member]:
+    source = whole.path or io.BytesIO(whole.read(limits.PACKED_PARQUET_BYTES))
+    try:
+        archive = zipfile.ZipFile(source)
+    except (NotImplementedError, ValueError) as error:
+        raise unreadable(whole.label, error) from error
+    with archive:
+        entries = sorted(archive.infolist(), key=lambda entry: entry.filename)
+        unpacked = sum(entry.file_size for entry in entries)
+        if any(entry.filename == "xl/workbook.xml" for entry in entries):
+            if unpacked > limits.WORKBOOK_UNPACKED_BYTES:
+                most = limits.size(limits.WORKBOOK_UNPACKED_BYTES)
+                raise limits.exceeded(whole.label, f"{most} unpacked for a workbook")
+            yield Member(whole.label, Format.WORKBOOK, whole.open, whole.path)
+            return
+        if len(entries) > limits.FILES:
+            raise limits.exceeded(whole.label, f"{limits.FILES:,} files")
+        packed = source.stat().st_size if isinstance(source, Path) else len(source.getvalue())
+        _check_unpacked(whole.label, unpacked, packed)
+        for entry in entries:
+            if entry.filename.endswith("/") or any(
+                map(is_stray, PurePosixPath(entry.filename).parts)
+            ):
+                continue
+            label = f"{whole.label}/{entry.filename}"
+            yield from _members(label, partial(_open_entry, archive, entry, label), None, depth + 1)
+
+
+def _members(label: str, opener: Opener, path: Path | None, depth: int) -> Iterator[Member]:
+    if depth > limits.ARCHIVE_DEPTH:
+        raise limits.exceeded(label, f"{limits.ARCHIVE_DEPTH} archives inside one another")
+    with opener() as stream:
+        magic = stream.read(4)
+    if magic.startswith(b"\x1f\x8b"):
+        yield from _members(label, partial(_gunzip, opener, label), None, depth + 1)
+    elif magic == b"PK\x03\x04" and not is_paperwork(label):
+        yield from _unzip(Member(label, Format.TEXT, opener, path), depth)
+    elif magic == b"\xd0\xcf\x11\xe0" and not is_paperwork(label):
+        raise fault(
+            "It is an old-style or password-protected Excel file.",
+            "Save it as .xlsx or CSV, with no password.",
+            file=label,
+        )
+    else:
+        yield Member(label, Format.PARQUET if magic == b"PAR1" else Format.TEXT, opener, path)
+
+
+def members(file: InputFile) -> Iterator[Member]:
+    """Each member can be opened only until the next is asked for."""
+    with reading(file.label):
+        if file.path.stat().st_size > limits.FEED_BYTES:
+            raise limits.exceeded(file.label, limits.size(limits.FEED_BYTES))
+        yield from _members(file.label, lambda: file.path.open("rb"), file.path, 0)
+
+
+def report_unrecognised(label: str, expected: str, found: Findings) -> None:
+    (found.warn if is_paperwork(label) else found.error)(
+        f"It is not recognised as {expected}, so cannot be read.",
+        "Check its header against docs/inputs.md, or move it out of the folder.",
+        file=label,
+    )

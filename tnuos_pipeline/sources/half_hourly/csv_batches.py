@@ -1,0 +1,152 @@
+"""Half-hourly CSV. Clean blocks are parsed typed; only an untidy block takes a slower path."""
+
+import csv
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import IO
+
+import polars as pl
+
+from tnuos_pipeline.domain.findings import Findings
+from tnuos_pipeline.sources import limits
+from tnuos_pipeline.sources.half_hourly import batches
+from tnuos_pipeline.sources.half_hourly.batches import Batch, text_batch
+from tnuos_pipeline.sources.half_hourly.layouts import (
+    NUMBER_ROLES,
+    Layout,
+    Reading,
+    UnrecognisedError,
+    header_score,
+    recognise,
+)
+from tnuos_pipeline.sources.numbers import NumberStyle
+from tnuos_pipeline.sources.text import HEADER_WITHIN_ROWS, csv_rows, decode, find_header
+
+_SAMPLE_LINES = 40
+_FULL_HEADER = 3
+_MOST_RAGGED_ROWS = 20
+
+
+def read_line(stream: IO[bytes], label: str) -> bytes:
+    line = stream.readline(limits.LINE_BYTES + 1)
+    if len(line) > limits.LINE_BYTES:
+        raise limits.exceeded(label, f"{limits.size(limits.LINE_BYTES)} for one line")
+    return line
+
+
+def line_blocks(stream: IO[bytes], label: str) -> Iterator[bytes]:
+    """Blocks that end at the end of a record."""
+    while block := stream.read(batches.BLOCK_BYTES):
+        block += read_line(stream, label)
+        open_quote = b'"' in block and block.count(b'"') % 2
+        for _ in range(HEADER_WITHIN_ROWS if open_quote else 0):
+            block += (line := read_line(stream, label))
+            if not line or line.count(b'"') % 2:
+                break
+        yield block
+
+
+class _Parser:
+    def __init__(self, layout: Layout, header: list[str], separator: str, label: str) -> None:
+        self.layout, self.header, self.label = layout, header, label
+        self.style = NumberStyle(separator)
+        self.numbers = [place for role, place in layout.columns.items() if role in NUMBER_ROLES]
+        roles = {place: role for role, place in layout.columns.items()}
+        # Every column is parsed, or a row with one cell too many would go unseen.
+        self.as_text = pl.Schema(
+            {roles.get(n, f"other {n}"): pl.String for n in range(len(header))}
+        )
+        typed = dict.fromkeys(NUMBER_ROLES, pl.Float64()) | {"settlement_period": pl.UInt8()}
+        self.as_typed = pl.Schema({name: typed.get(name, pl.String) for name in self.as_text})
+        self.ragged = 0
+
+    def sample(self, block: bytes) -> None:
+        lines = decode(block[:16_384])[0].splitlines()[:-1][:_SAMPLE_LINES]
+        with suppress(csv.Error):
+            rows = list(csv.reader(lines, delimiter=self.style.separator))
+            self.style.observe(cells[n] for cells in rows for n in self.numbers if n < len(cells))
+
+    def _with_polars(self, block: bytes) -> pl.DataFrame | None:
+        quoted = b'"' in block
+        plain = self.style.reads_points_as_decimal
+        for schema in [self.as_typed, self.as_text] if plain else [self.as_text]:
+            with suppress(pl.exceptions.PolarsError):
+                frame = pl.read_csv(
+                    block,
+                    has_header=False,
+                    separator=self.style.separator,
+                    schema=schema,
+                    quote_char='"' if quoted else None,
+                )
+                # A stray quote can swallow rows, and a short row can shift its cells.
+                whole = not quoted or frame.height == block.count(b"\n") + (block[-1] != 10)
+                if whole and self._nothing_odd(frame):
+                    return frame.select(*self.layout.columns)
+                return None
+        return None
+
+    def _nothing_odd(self, frame: pl.DataFrame) -> bool:
+        """No blank line, end mark, repeated header or short row: the slow path handles those."""
+        place = self.layout.columns.get("settlement_period", self.numbers[0])
+        column = frame.to_series(place)
+        if column.null_count() or (
+            column.dtype == pl.String and (column == self.header[place]).any()
+        ):
+            return False
+        last = frame.to_series(len(self.header) - 1)
+        return (
+            last.null_count() in (0, frame.height)
+            if self.header[-1].strip()
+            else last.is_null().all()
+        )
+
+    def _with_csv_module(self, block: bytes, first_row: int, found: Findings) -> Batch:
+        rows = []
+        width = max(n for n, cell in enumerate(self.header, 1) if cell.strip())
+        for number, cells in csv_rows(
+            decode(block)[0], self.style.separator, self.label, first_row
+        ):
+            if "".join(cells).strip(" \t\xa0\x1a") in ("", "<EOF>") or self._is_header(cells):
+                continue
+            if len(cells) >= width and not "".join(cells[width:]).strip():
+                rows.append((number, cells))
+            elif self.ragged < _MOST_RAGGED_ROWS:
+                self.ragged += 1
+                found.error(
+                    f"The row has {len(cells)} cells, but the header has {width}.",
+                    "Quote any number that holds a comma, and check the file is not cut short.",
+                    file=self.label,
+                    row=number,
+                )
+        return text_batch(self.layout, rows, self.style)
+
+    def _is_header(self, cells: list[str]) -> bool:
+        return cells[1:] == self.header[1:]
+
+    def batch(self, block: bytes, first_row: int, found: Findings) -> tuple[Batch, int]:
+        """The block's rows, and how many lines it held."""
+        frame = self._with_polars(block)
+        if frame is None:
+            return self._with_csv_module(block, first_row, found), block.count(b"\n")
+        rows = range(first_row, first_row + frame.height)
+        return Batch(self.layout, frame, rows, self.style), frame.height
+
+
+def csv_batches(
+    stream: IO[bytes], reading: Reading, label: str, found: Findings
+) -> Iterator[Batch]:
+    for line_number in range(1, HEADER_WITHIN_ROWS + 1):
+        header = find_header([decode(read_line(stream, label))[0]], header_score)
+        if header and header_score(header[2]) >= _FULL_HEADER:
+            _, separator, cells = header
+            next_row = line_number + 1
+            break
+    else:
+        raise UnrecognisedError
+    parser = _Parser(recognise(cells, reading, label), cells, separator, label)
+    for block in line_blocks(stream, label):
+        if not parser.style.marks_seen:
+            parser.sample(block)
+        batch, lines = parser.batch(block, next_row, found)
+        next_row += lines
+        yield batch

@@ -1,0 +1,76 @@
+"""What is kept of one half-hourly file: the listed units' energy, and what was wrong with it."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from numpy.typing import NDArray
+
+from tnuos_pipeline.domain.findings import Finding
+from tnuos_pipeline.domain.years import ChargingYear
+
+Arrays = Mapping[str, NDArray[Any]]
+"""By `year/feed/run/ids` and `.../mwh`, `year/any_row`, and `year/unfinished/column`."""
+
+
+@dataclass(frozen=True)
+class WantedUnits:
+    ids: tuple[str, ...]
+    other_names: Mapping[str, str]
+
+    @classmethod
+    def of(cls, ids: Iterable[str], elexon_ids: Mapping[str, str]) -> "WantedUnits":
+        wanted = set(ids)
+        names = {grid: elexon for grid, elexon in sorted(elexon_ids.items()) if elexon in wanted}
+        return cls(tuple(sorted(wanted)), names)
+
+    @cached_property
+    def place(self) -> dict[str, int]:
+        own = {unit: index for index, unit in enumerate(self.ids)}
+        return {name: own[unit] for name, unit in self.other_names.items()} | own
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(json.dumps([self.ids, self.other_names]).encode()).hexdigest()
+
+    def served_by(self, earlier: "WantedUnits", ids_in_file: Iterable[str]) -> bool:
+        """Whether an extract made for `earlier` holds just what these units need."""
+
+        def still_wanted(units: WantedUnits, name: str) -> str | None:
+            unit = units.ids[units.place[name]] if name in units.place else None
+            return unit if unit in self.place else None
+
+        return all(still_wanted(self, name) == still_wanted(earlier, name) for name in ids_in_file)
+
+
+@dataclass
+class Summary:
+    """Small enough to keep for every file, so that unchanged files need not be opened."""
+
+    layouts: list[str] = field(default_factory=list)
+    rows: int = 0
+    listed_rows: int = 0
+    years: list[int] = field(default_factory=list)
+    last_metered_day: str | None = None
+    findings: list[tuple[dict[str, Any], int | None]] = field(default_factory=list)
+    """Each with the year that it bears on, where that is known."""
+
+    def bears_on(self, year: ChargingYear) -> bool:
+        return year.start in self.years or not self.years
+
+    def findings_in(self, year: ChargingYear) -> list[Finding]:
+        return [
+            Finding.from_dict(saved)
+            for saved, start in self.findings
+            if start in (None, year.start)
+        ]
+
+
+@dataclass(frozen=True)
+class Extract:
+    summary: Summary
+    arrays: Arrays
+    ids_in_file: list[str]

@@ -1,0 +1,167 @@
+"""One batch's rows, checked: which unit, which period, how much."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tnuos_pipeline.domain.findings import Finding, Severity
+from tnuos_pipeline.domain.years import PERIOD_SECONDS
+from tnuos_pipeline.sources.cells import complaint, tidy
+from tnuos_pipeline.sources.half_hourly import columns
+from tnuos_pipeline.sources.half_hourly.batches import Batch
+from tnuos_pipeline.sources.half_hourly.calendar import Ints, calendar, day_of
+from tnuos_pipeline.sources.half_hourly.columns import FAULTY, Decoder, Floats
+from tnuos_pipeline.sources.half_hourly.extract import WantedUnits
+from tnuos_pipeline.sources.half_hourly.row_faults import RowFaults
+from tnuos_pipeline.sources.numbers import CellError
+
+Mask = NDArray[np.bool_]
+NOT_LISTED = -1
+_LARGEST = 1e6
+_DAY_SECONDS = 86_400
+
+
+class Decoders:
+    """Kept for the length of a file."""
+
+    def __init__(self, wanted: WantedUnits) -> None:
+        self.ids_in_file: set[str] = set()
+        self._wanted = wanted
+        self.units = {"bm_unit": Decoder(self._unit), "grid_unit": Decoder(self._unit)}
+        self.days, self.periods = Decoder(columns.read_day), Decoder(columns.read_period)
+        self.runs = Decoder(columns.read_run, blank=0)
+        self.is_pn = Decoder(lambda text: tidy(text).upper() == "PN", blank=1)
+        self.times = Decoder(columns.read_time)
+        self.month_first_times = Decoder(partial(columns.read_time, month_first=True))
+
+    def _unit(self, text: str) -> int:
+        name = columns.clean_unit_id(text)
+        self.ids_in_file.add(name)
+        return self._wanted.place.get(name, NOT_LISTED)
+
+
+@dataclass
+class Rows:
+    """`sound` narrows as each column is checked. Figures are checked for listed units only."""
+
+    batch: Batch
+    label: str
+    decoders: Decoders
+    faults: RowFaults
+
+    def __post_init__(self) -> None:
+        frame = self.batch.frame
+        self.sound: Mask = np.ones(frame.height, bool)
+        if "record_type" in frame.columns:
+            self.sound = self.decoders.is_pn.in_runs(frame["record_type"]) == 1
+        self._considered = self.sound.copy()
+        self.day = np.full(frame.height, FAULTY)
+        if "settlement_date" in frame.columns:
+            self.day = columns.days(frame["settlement_date"], self.decoders.days)
+            self._check("settlement_date", self.day < 0, columns.read_day)
+        self.unit = self._units()
+        self.listed: Mask = self.unit >= 0
+
+    def finding(self, position: int, cause: str, remedy: str) -> Finding:
+        return Finding(
+            Severity.ERROR, cause, remedy, file=self.label, row=self.batch.rows[position]
+        )
+
+    def reject(self, bad: Mask, describe: Callable[[int], tuple[str, str]]) -> None:
+        if bad.any():
+            positions = np.flatnonzero(bad & self._considered)
+            self.faults.about_rows(positions, self.day, lambda n: self.finding(n, *describe(n)))
+            self.sound &= ~bad
+
+    def _check(self, role: str, bad: Mask, read: Callable[[str], object]) -> None:
+        def describe(position: int) -> tuple[str, str]:
+            cell = self.batch.frame[role].slice(position, 1).cast(str).item()
+            error = CellError("but is needed", "Fill it in, or remove the row to leave a gap.")
+            if tidy(cell):
+                error = CellError("is not a plausible value", "Correct it.")
+                try:
+                    read(tidy(cell))
+                except CellError as raised:
+                    error = raised
+            return complaint(role, cell, error), error.remedy
+
+        self.reject(bad, describe)
+
+    def _units(self) -> Ints:
+        frame = self.batch.frame
+        roles = [role for role in self.decoders.units if role in frame.columns]
+        unit = self.decoders.units[roles[0]](frame[roles[0]])
+        if len(roles) > 1 and unit.min() < 0:
+            unit = np.where(
+                unit < 0, np.maximum(unit, self.decoders.units[roles[1]](frame[roles[1]])), unit
+            )
+        self._check(roles[0], unit == FAULTY, str)
+        return unit
+
+    def periods(self, day: Ints) -> Ints:
+        period = columns.periods(self.batch.frame["settlement_period"], self.decoders.periods)
+        unreadable = (period < 1) | (period > 50)
+        self._check("settlement_period", unreadable, columns.read_period)
+        lengths = calendar().periods
+        self.reject(
+            (period > lengths.take(day)) & ~unreadable & (day >= 0),
+            lambda n: (
+                f"settlement_period is {period[n]}, but {day_of(day[n])} has {lengths[day[n]]}.",
+                "Settlement days follow the London clock: 46 periods in spring and 50 in autumn.",
+            ),
+        )
+        return period
+
+    def runs(self) -> Ints | None:
+        if "run" not in self.batch.frame.columns:
+            return None
+        run = self.decoders.runs.in_runs(self.batch.frame["run"])
+        self._check("run", (run == FAULTY) & self.listed, columns.read_run)
+        return run
+
+    def numbers(self, role: str, *, may_be_blank: bool = False) -> Floats:
+        cells = self.batch.frame[role]
+        values = columns.numbers(cells, self.batch.style)
+        bad = ~(np.abs(values) <= _LARGEST) & self.listed
+        if may_be_blank:
+            bad &= cells.is_not_null().to_numpy()
+        self._check(role, bad, partial(columns.read_number, style=self.batch.style))
+        return values
+
+    def times(self, role: str) -> Ints:
+        cells, starts = self.batch.frame[role], calendar().starts
+        time = columns.seconds(cells, self.decoders.times)
+        # Elexon's CSV writes times month first; the settlement date beside them settles it.
+        far = (self.day >= 0) & (np.abs(time - starts.take(self.day)) > 2 * _DAY_SECONDS)
+        if far.any():
+            other = columns.seconds(cells, self.decoders.month_first_times)
+            near = np.abs(other - starts.take(self.day)) <= 2 * _DAY_SECONDS
+            time = np.where(far & near, other, time)
+        self._check(role, (time < starts[0]) | (time >= starts[-1]), columns.read_time)
+        return time
+
+    def check_segments(self, start: Ints, end: Ints) -> None:
+        self.reject(
+            self.sound & ((end < start) | (end - start > _DAY_SECONDS + 2 * PERIOD_SECONDS)),
+            lambda _: (
+                "The segment ends before it starts, or lasts over a day.",
+                "Correct its times.",
+            ),
+        )
+        starts = calendar().starts
+        if "settlement_date" not in self.batch.frame.columns:
+            self.day = np.where(self.sound, np.searchsorted(starts, start, "right") - 1, FAULTY)
+        if "settlement_period" not in self.batch.frame.columns:
+            return
+        period = self.periods(self.day)
+        opens = starts.take(self.day) + (period - 1) * PERIOD_SECONDS
+        self.reject(
+            self.sound & (end > start) & ((end <= opens) | (start >= opens + PERIOD_SECONDS)),
+            lambda n: (
+                f"The segment's times are not in period {period[n]} of {day_of(self.day[n])}.",
+                "Times must be UTC, as Elexon gives them, or carry their offset.",
+            ),
+        )

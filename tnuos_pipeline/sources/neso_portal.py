@@ -1,0 +1,44 @@
+"""The tariff CSVs of NESO's data portal."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from tnuos_pipeline.domain.findings import Findings
+from tnuos_pipeline.domain.kinds import Publication
+from tnuos_pipeline.domain.years import ChargingYear
+from tnuos_pipeline.schemas import columns as c
+from tnuos_pipeline.schemas import inputs
+from tnuos_pipeline.schemas.table import Row, Table
+from tnuos_pipeline.sources.sheets import Sheet
+from tnuos_pipeline.sources.tables import has_table, header_score, own_columns, read_rows
+
+
+def _as_on_portal(table: Table) -> Table:
+    issue = (
+        c.choice("issue", Publication, "").also("publication"),
+        c.count("year_fy", "The year in which the charging year ends", 2000, 2099),
+        c.day("published_date", "").or_blank,
+    )
+    own = [column for column in own_columns(table) if column is not c.CHARGING_YEAR]
+    return replace(table, columns=(*issue, *own))
+
+
+LAYOUTS = {
+    table: _as_on_portal(table)
+    for table in (
+        inputs.WIDER_TARIFFS,
+        inputs.SUBSTATION_TARIFFS,
+        inputs.OFFSHORE_TARIFFS,
+        inputs.CIRCUIT_TARIFFS,
+    )
+}
+portal_score = header_score(*LAYOUTS.values())
+
+
+def portal_table(sheet: Sheet) -> Table | None:
+    return next((table for table, layout in LAYOUTS.items() if has_table(sheet, layout)), None)
+
+
+def read_portal(table: Table, sheet: Sheet, year: ChargingYear, found: Findings) -> Iterator[Row]:
+    for row in read_rows(LAYOUTS[table], sheet, found, year, others_expected=True):
+        yield row | {"publication": row["issue"]}

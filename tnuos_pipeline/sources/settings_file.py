@@ -1,0 +1,85 @@
+"""`tnuos.toml`."""
+
+import re
+import tomllib
+from dataclasses import fields
+from enum import StrEnum
+from typing import Any, get_args, get_type_hints
+from urllib.parse import urlsplit
+
+from tnuos_pipeline.domain.findings import Findings, fault
+from tnuos_pipeline.domain.kinds import InterlinkOption
+from tnuos_pipeline.domain.names import did_you_mean, listed
+from tnuos_pipeline.domain.settings import SETTINGS_FILE, Settings
+from tnuos_pipeline.sources.files import members, reading
+from tnuos_pipeline.sources.folder import InputFolder
+from tnuos_pipeline.sources.text import read_text
+
+
+def _is_web_address(value: object) -> bool:
+    try:
+        parts = urlsplit(str(value))
+        return parts.scheme in ("http", "https") and bool(parts.hostname) and parts.port != 0
+    except ValueError:
+        return False
+
+
+def _checked(kind: Any, value: object) -> Any:
+    """Raises ValueError with what is allowed."""
+    kind = next(iter(get_args(kind)), kind)
+    if issubclass(kind, StrEnum):
+        for choice in kind:
+            if str(value).strip().casefold() == choice.casefold():
+                return choice
+        raise ValueError("one of " + listed(f'"{choice}"' for choice in kind))
+    if kind is bool and not isinstance(value, bool):
+        raise ValueError("true or false, without quotes")
+    if kind is float:
+        if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value <= 1:
+            raise ValueError("a number from 0 to 1")
+        return float(value)
+    if kind is str and not _is_web_address(value):
+        raise ValueError("an http or https address")
+    return value
+
+
+def _parse(text: str, label: str, found: Findings) -> Settings:
+    try:
+        given = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise fault(
+            f"It is not valid TOML: {error}.", 'Write each line as key = "value".', file=label
+        ) from error
+    kinds, values = get_type_hints(Settings), {}
+    for key, value in given.items():
+        start = re.search(rf"^[ \t\[\"']*{re.escape(key)}\b", text, re.MULTILINE)
+        place = {"file": label, "row": text.count("\n", 0, start.start()) + 1 if start else None}
+        if key not in kinds:
+            known = listed((field.name for field in fields(Settings)), 20)
+            remedy = f"{did_you_mean(key, kinds)}The settings are {known}."
+            found.error(f"{key!r} is not a setting.", remedy, **place)
+            continue
+        try:
+            values[key] = _checked(kinds[key], value)
+        except ValueError as allowed:
+            found.error(f"{key} cannot be {value!r}.", f"Use {allowed}.", **place)
+    settings = Settings(**values)
+    if (
+        settings.interlink_option is InterlinkOption.WEIGHTED
+        and "interlink_firm_weight" not in given
+    ):
+        found.error(
+            "Option vii needs a weight, and has no default.",
+            "Set interlink_firm_weight, from 0 to 1.",
+            file=label,
+        )
+    return settings
+
+
+def read_settings(folder: InputFolder, found: Findings) -> Settings:
+    """Defaults stand in for faulty values, so that checking can go on."""
+    for file in folder.files(SETTINGS_FILE):
+        with found.collecting(), reading(file.label):
+            for member in members(file):
+                return _parse(read_text(member)[0], file.label, found)
+    return Settings()

@@ -1,0 +1,200 @@
+"""The one reader of small tables: a declared table, found in a sheet and read cell by cell."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cache
+
+from rapidfuzz import fuzz
+
+from tnuos_pipeline.domain.findings import Finding, Findings, Severity, fault, place_of
+from tnuos_pipeline.domain.names import listed, name_key
+from tnuos_pipeline.domain.years import ChargingYear
+from tnuos_pipeline.schemas.inputs import FILLED_BY_READER
+from tnuos_pipeline.schemas.table import Column, Row, Table
+from tnuos_pipeline.sources.cells import NUMERIC, complaint, read_cell, shown, tidy
+from tnuos_pipeline.sources.numbers import CellError, NumberStyle
+from tnuos_pipeline.sources.sheets import Cells, Score, Sheet, header_key
+
+_MISSPELT = 80
+_REMARKS = ("note", "notes", "comment", "comments")
+_MOST_FAULTY_ROWS = 200
+
+
+def own_columns(table: Table) -> list[Column]:
+    return [column for column in table.columns if column.name not in FILLED_BY_READER]
+
+
+@cache
+def _by_header(table: Table) -> dict[str, Column]:
+    return {
+        header_key(name): column
+        for column in own_columns(table)
+        for name in (column.name, column.name.removesuffix("_gbp"), *column.aliases)
+    }
+
+
+def header_score(*tables: Table) -> Score:
+    def score(cells: Cells) -> int:
+        keys = {header_key(cell) for cell in cells}
+        return max(len(keys & _by_header(table).keys()) for table in tables)
+
+    return score
+
+
+def missing_columns(table: Table, header: Cells) -> list[str]:
+    present = {_by_header(table).get(header_key(cell)) for cell in header}
+    return [
+        column.name
+        for column in own_columns(table)
+        if column not in present and not column.optional and column.default is None
+    ]
+
+
+def has_table(sheet: Sheet, table: Table) -> bool:
+    index = sheet.header_index(header_score(table))
+    return index is not None and not missing_columns(table, sheet.rows[index][1])
+
+
+def _place_columns(
+    table: Table, sheet: Sheet, index: int, found: Findings, others_expected: bool
+) -> dict[int, Column]:
+    number, header = sheet.rows[index]
+    place: Row = {"file": sheet.label, "row": number}
+    faults, columns = Findings(), dict[int, Column]()
+    unknown = []
+    for position, cell in enumerate(header):
+        column = _by_header(table).get(header_key(cell))
+        if column and column in columns.values():
+            faults.error(f"There are two {column.name} columns.", "Remove one.", **place)
+        elif column:
+            columns[position] = column
+        elif tidy(cell) and header_key(cell) not in _REMARKS:
+            unknown.append(cell)
+    absent = {key: c.name for key, c in _by_header(table).items() if c not in columns.values()}
+    for cell in [] if others_expected else unknown:
+        # A misspelt optional column would otherwise leave its default in force.
+        key = header_key(cell)
+        close = [
+            name
+            for other, name in absent.items()
+            if fuzz.ratio(key, other) >= _MISSPELT or (len(key) > 3 and other.startswith(key))
+        ]
+        if close:
+            faults.error(
+                f"The column {shown(cell)} is not known. Did you mean {close[0]}?",
+                "Rename it, and check that its unit is the one in that name.",
+                **place,
+            )
+        else:
+            found.warn(
+                f"The column {shown(cell)} is not part of {table.name}, so is ignored.", **place
+            )
+    if missing := missing_columns(table, header):
+        faults.error(
+            f"There is no {' or '.join(missing)} column; it has {listed(map(shown, header), 15)}.",
+            "Add or rename the column.",
+            **place,
+        )
+    faults.raise_errors()
+    return columns
+
+
+def _read_row(
+    cells: Cells, header: Cells, columns: dict[int, Column], style: NumberStyle
+) -> tuple[Row, list[tuple[str, str]]]:
+    row, problems = {}, []
+    for position, column in columns.items():
+        cell = cells[position] if position < len(cells) else None
+        try:
+            row[column.name] = read_cell(cell, column, style, str(header[position]))
+        except CellError as error:
+            problems.append((complaint(column.name, cell, error), error.remedy))
+    first = min(columns)
+    if any(
+        tidy(cell) and (position >= len(header) or not tidy(header[position]))
+        for position, cell in enumerate(cells)
+        if position > first and position not in columns
+    ):
+        problems.append(
+            (
+                "The row has a cell with no header above it.",
+                "Quote any name or number that holds a comma, or remove the cell.",
+            )
+        )
+    return row, problems
+
+
+def report_row(
+    row: Row, cause: str, remedy: str, year: ChargingYear | None, found: Findings
+) -> None:
+    """A fault in a row for another year is a warning, so one bad year spoils no other."""
+    finding = Finding(Severity.ERROR, cause, remedy, **place_of(row))
+    if year and row.get("charging_year") not in (None, str(year)):
+        cause = f"{cause} The row is for {row['charging_year']}, and is skipped."
+        finding = replace(finding, severity=Severity.WARNING, cause=cause)
+    found.extend([finding])
+
+
+def read_rows(
+    table: Table,
+    sheet: Sheet,
+    found: Findings,
+    year: ChargingYear | None = None,
+    *,
+    others_expected: bool = False,
+) -> Iterator[Row]:
+    """The sound rows. Faults go to `found`, and a fault in the header is raised."""
+    index = sheet.header_index(header_score(table))
+    if index is None:
+        raise fault(
+            f"No header row for {table.name} was found." if sheet.rows else "It is empty.",
+            f"It needs the columns {listed(missing_columns(table, ()), 20)}.",
+            file=sheet.label,
+        )
+    columns = _place_columns(table, sheet, index, found, others_expected)
+    header, body = sheet.rows[index][1], sheet.rows[index + 1 :]
+    style = NumberStyle(sheet.separator)
+    numeric = [position for position, column in columns.items() if column.kind in NUMERIC]
+    style.observe({cells[n] for _, cells in body for n in numeric if n < len(cells)})
+    defaults = {c.name: c.default and c.default.value for c in table.columns}
+    faulty = 0
+    for number, cells in body:
+        if cells == header:
+            continue
+        values, problems = _read_row(cells, header, columns, style)
+        row = defaults | values | {"source_file": sheet.label, "source_row": number}
+        if row.get("year_fy"):  # NESO's portal names a year by the one in which it ends.
+            row["charging_year"] = str(ChargingYear(row["year_fy"] - 1))
+        for cause, remedy in problems:
+            report_row(row, cause, remedy, year, found)
+        if not problems:
+            yield row
+        elif (faulty := faulty + 1) == _MOST_FAULTY_ROWS:
+            raise fault(
+                f"Reading stopped after {faulty} faulty rows.",
+                "Correct those, and check again.",
+                file=sheet.label,
+                row=number,
+            )
+
+
+def _comparable(row: Row, columns: Sequence[str]) -> tuple[object, ...]:
+    return tuple(name_key(v) if isinstance(v := row.get(name), str) else v for name in columns)
+
+
+def without_repeats(
+    table: Table, rows: Sequence[Row], found: Findings, year: ChargingYear | None = None
+) -> list[Row]:
+    """A repeated row counts once; two that differ for one key are a fault."""
+    names = [column.name for column in own_columns(table) if column.name not in _REMARKS]
+    kept: dict[tuple[object, ...], Row] = {}
+    for row in rows:
+        first = kept.setdefault(_comparable(row, table.key or names), row)
+        if first is not row and _comparable(first, names) != _comparable(row, names):
+            key = listed(row[name] for name in table.key if row.get(name) is not None)
+            cause = (
+                f"It differs from row {first['source_row']} of {first['source_file']}, which is "
+                f"also for {key}."
+            )
+            report_row(row, cause, "Keep one of the two.", year, found)
+    return list(kept.values())

@@ -1,0 +1,1 @@
+"""Everything the product writes: caches, results, publications and the DuckDB file."""

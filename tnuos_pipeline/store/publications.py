@@ -1,0 +1,127 @@
+"""Sealed copies of a year's results, under `published/YEAR/KIND-REVISION/`."""
+
+import re
+import shutil
+import stat
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from tnuos_pipeline.domain.findings import Findings, fault
+from tnuos_pipeline.domain.kinds import Publication
+from tnuos_pipeline.domain.names import listed
+from tnuos_pipeline.domain.years import ChargingYear
+from tnuos_pipeline.store.atomic import flush
+from tnuos_pipeline.store.bundles import key_of
+from tnuos_pipeline.store.hashes import sha256_of
+from tnuos_pipeline.store.layout import Store
+from tnuos_pipeline.store.results import MANIFEST, Results, checksums, read_json, write_json
+
+SEAL = "seal.json"
+_NAME = re.compile(r"(20\d\d-\d\d)/(draft|final)-([1-9]\d*)")
+_RESTORE = "Restore the publication from a backup."
+
+
+@dataclass(frozen=True, order=True)
+class Sealed:
+    year: ChargingYear
+    kind: Publication
+    revision: int
+    folder: Path
+
+    @property
+    def name(self) -> str:
+        return f"{self.year}:{self.kind}:{self.revision}"
+
+    def _seal(self) -> dict[str, Any]:
+        try:
+            seal = read_json(self.folder / SEAL, "seal_sha256", "files", "publication")
+            content = {key: value for key, value in seal.items() if key != "seal_sha256"}
+            if seal["seal_sha256"] == key_of(content) and seal["publication"] == self.name:
+                return seal
+        except (OSError, ValueError):
+            pass
+        raise fault(
+            "The seal is missing or has been changed.", _RESTORE, file=str(self.folder / SEAL)
+        )
+
+    def verify(self) -> str:
+        """The seal's own SHA-256. Raises if any file was changed, added or removed."""
+        seal, found = self._seal(), Findings()
+        sealed, now = seal["files"], checksums(self.folder)
+        for name in sorted((sealed.keys() | now.keys()) - {SEAL}):
+            if sealed.get(name) != now.get(name):
+                what = "added" if name not in sealed else "changed" if name in now else "removed"
+                cause = f"It has been {what} since {self.name} was sealed."
+                found.error(cause, _RESTORE, file=str(self.folder / name))
+        found.raise_errors()
+        return str(seal["seal_sha256"])
+
+    def results(self) -> Results:
+        """Each table is checked against the manifest as it is read, and the manifest here."""
+        path = self.folder / MANIFEST
+        if not path.is_file() or sha256_of(path) != self._seal()["files"][MANIFEST]:
+            raise fault(f"It has changed since {self.name} was sealed.", _RESTORE, file=str(path))
+        return Results.load(self.folder)
+
+
+def publications(
+    store: Store, year: ChargingYear | None = None, kind: Publication | None = None
+) -> list[Sealed]:
+    """Oldest year first; within a year, drafts then finals, each by revision."""
+    found = []
+    for folder in store.published.glob("*/*"):
+        if match := _NAME.fullmatch(f"{folder.parent.name}/{folder.name}"):
+            found.append(
+                Sealed(ChargingYear.parse(match[1]), Publication(match[2]), int(match[3]), folder)
+            )
+    return sorted(s for s in found if year in (None, s.year) and kind in (None, s.kind))
+
+
+def find_results(store: Store, reference: str) -> Results:
+    """`2026/27` is the latest run; `2026/27:final` and `2026/27:draft:2` are publications."""
+    year_text, *rest = reference.split(":")
+    year = ChargingYear.parse(year_text)
+    if not rest:
+        return Results.load(store.results(year))
+    wanted = ":".join([str(year), *rest]).lower()
+    every = publications(store)
+    matching = [each for each in every if f"{each.name}:".startswith(f"{wanted}:")]
+    if not matching:
+        raise fault(
+            f"Nothing is published as {wanted}.",
+            f"The store has {listed((each.name for each in every), 20) or 'no publication'}.",
+        )
+    return matching[-1].results()
+
+
+def publish(store: Store, year: ChargingYear, kind: Publication) -> Sealed:
+    """Never replaces a publication: each call makes the next revision."""
+    with store.lock("results"), store.scratch() as scratch:
+        results = Results.load(store.results(year))
+        if altered := results.altered():
+            raise fault(
+                f"These results have changed since they were written: {listed(altered)}.",
+                "Run the year again, then publish.",
+                file=str(results.folder),
+            )
+        revision = max((each.revision for each in publications(store, year, kind)), default=0) + 1
+        sealed = Sealed(year, kind, revision, store.published / year.slug / f"{kind}-{revision}")
+        draft = scratch / "publication"
+        for name in (MANIFEST, *results.manifest["outputs"]):
+            (draft / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(results.folder / name, draft / name)
+        seal = {
+            "publication": sealed.name,
+            "published_at": datetime.now(UTC).isoformat(timespec="seconds"),
+            "files": checksums(draft),
+        }
+        write_json(draft / SEAL, seal | {"seal_sha256": key_of(seal)})
+        flush(draft)
+        for path in draft.rglob("*"):
+            if path.is_file():
+                path.chmod(path.stat().st_mode & ~(stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH))
+        sealed.folder.parent.mkdir(parents=True, exist_ok=True)
+        draft.rename(sealed.folder)
+    return sealed

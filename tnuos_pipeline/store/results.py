@@ -1,0 +1,118 @@
+"""A year's results: Parquet for programs, CSV for people, and a manifest with their checksums."""
+
+import hashlib
+import io
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from tnuos_pipeline.domain.findings import fault
+from tnuos_pipeline.domain.kinds import AlfBasis, Method, NegativeScope
+from tnuos_pipeline.domain.years import ChargingYear
+from tnuos_pipeline.schemas.table import Kind, Table
+from tnuos_pipeline.store.hashes import sha256_of
+
+MANIFEST = "manifest.json"
+_FORMULA_START = r"^[=+\-@\t\r]"
+_CSV_PLACES = 9
+
+
+def parquet_name(table: Table) -> str:
+    return f"parquet/{table.name}.parquet"
+
+
+def checksums(folder: Path) -> dict[str, str]:
+    files = sorted(path for path in folder.rglob("*") if path.is_file())
+    return {path.relative_to(folder).as_posix(): sha256_of(path) for path in files}
+
+
+def as_csv(table: Table, frame: pl.DataFrame) -> bytes:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    columns = []
+    for column in table.columns:
+        value = pl.col(column.name)
+        if column.kind in (Kind.TEXT, Kind.UNIT_ID):
+            value = value.str.replace(_FORMULA_START, "'$0")
+        elif column.kind is Kind.MONEY:
+            value = value.round(2).cast(pl.Decimal(18, 2))
+        elif column.dtype == pl.Float64:
+            value = value.round(_CSV_PLACES)
+        columns.append(value)
+    return frame.select(columns).write_csv(float_scientific=False).encode()
+
+
+def write_tables(folder: Path, year: ChargingYear, tables: Mapping[Table, pl.DataFrame]) -> None:
+    (folder / "parquet").mkdir(parents=True)
+    for table, frame in tables.items():
+        dated = frame.select(
+            pl.repeat(str(year), pl.len()).alias("charging_year"), pl.exclude("charging_year")
+        )
+        # Through Python's own files, so that a full disk is an OSError like any other.
+        dated.write_parquet(content := io.BytesIO())
+        (folder / parquet_name(table)).write_bytes(content.getvalue())
+        (folder / f"{table.name}.csv").write_bytes(as_csv(table, frame))
+
+
+def write_json(path: Path, content: Mapping[str, Any]) -> None:
+    path.write_text(json.dumps(content, indent=1, ensure_ascii=False) + "\n", encoding="utf-8")
+
+
+def read_json(path: Path, *keys: str) -> dict[str, Any]:
+    """Raises ValueError or OSError unless it is an object with those keys."""
+    content = json.loads(path.read_bytes())
+    if not isinstance(content, dict) or not content.keys() >= set(keys):
+        raise ValueError(f"{path.name} is incomplete")
+    return content
+
+
+class Results:
+    """One run's tables and manifest, from a results folder or a publication."""
+
+    def __init__(
+        self,
+        folder: Path,
+        manifest: Mapping[str, Any],
+        tables: Mapping[Table, pl.DataFrame] | None = None,
+    ) -> None:
+        self.folder, self.manifest, self._tables = folder, manifest, dict(tables or {})
+        self.year = ChargingYear.parse(manifest["charging_year"])
+        self.billed = Method(manifest["billed_method"])
+        self.alf_basis = AlfBasis(manifest["settings"]["original_alf_basis"])
+        self.negative_scope = NegativeScope(manifest["settings"]["negative_scope"])
+
+    @classmethod
+    def load(cls, folder: Path) -> "Results":
+        if not folder.is_dir():
+            raise fault("There are no results for that year.", "Run it first.", file=str(folder))
+        try:
+            return cls(folder, read_json(folder / MANIFEST, "outputs", "inputs", "year_digest"))
+        except (OSError, ValueError, KeyError, TypeError):
+            raise fault(
+                "It is missing or damaged.", "Run the year again.", file=str(folder / MANIFEST)
+            ) from None
+
+    def __call__(self, table: Table) -> pl.DataFrame:
+        if table not in self._tables:
+            name = parquet_name(table)
+            path = self.folder / name
+            content = path.read_bytes() if path.exists() else b""
+            if hashlib.sha256(content).hexdigest() != self.manifest["outputs"].get(name):
+                raise fault(
+                    "It is not the file that the run wrote.",
+                    "Run the year again, or restore it if it is part of a publication.",
+                    file=str(path),
+                )
+            self._tables[table] = table.conform(pl.read_parquet(io.BytesIO(content)))
+        return self._tables[table]
+
+    def altered(self, prefix: str = "") -> list[str]:
+        """The outputs that are missing or differ from what the run wrote."""
+        return [
+            name
+            for name, sha256 in self.manifest["outputs"].items()
+            if name.startswith(prefix)
+            and not ((self.folder / name).is_file() and sha256_of(self.folder / name) == sha256)
+        ]
