@@ -1,4 +1,4 @@
-"""Times whole processes side by side: `python -m benchmarks.run [GROUP ...]`. Needs Linux or macOS."""
+"""Times whole processes side by side: `python -m benchmarks.run [GROUP ...]`."""
 
 import argparse
 import os
@@ -7,14 +7,17 @@ import shutil
 import statistics
 import subprocess
 import sys
+import threading
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
 from pathlib import Path
 
 import polars as pl
+import psutil
 
 from benchmarks import generate
 from benchmarks.generate import FEEDS, YEAR
@@ -23,14 +26,7 @@ from tnuos_pipeline.domain.years import ChargingYear
 _UNITS, _MARKET = 500, 5000
 _LONG_AGO = date(2000, 4, 1)
 _LAST = YEAR.history[-1]
-# Runs a command and reports its peak memory. A child of the benchmark itself would start with,
-# and report, the benchmark's own.
-_MEASURE = """
-import resource, subprocess, sys
-code = subprocess.call(sys.argv[1:])
-print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)
-sys.exit(code)
-"""
+_SAMPLE_SECONDS = 0.05
 
 
 @dataclass(frozen=True)
@@ -40,16 +36,25 @@ class Timing:
     output: str
 
 
+def _watch_memory(process: psutil.Popen, samples: list[int]) -> None:
+    """Summed over the process and its children."""
+    while process.returncode is None:
+        with suppress(psutil.Error):
+            samples.append(sum(p.memory_info().rss for p in (process, *process.children())))
+        time.sleep(_SAMPLE_SECONDS)
+
+
 def timed(*arguments: object) -> Timing:
     os.sync()  # One process must not pay for the writes of the last.
-    command = [sys.executable, "-S", "-c", _MEASURE, sys.executable, "-m", *map(str, arguments)]
-    start = time.perf_counter()
-    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    samples, start = [0], time.perf_counter()
+    command = [sys.executable, "-m", *map(str, arguments)]
+    process = psutil.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    threading.Thread(target=_watch_memory, args=(process, samples), daemon=True).start()
+    output = process.communicate()[0]
     seconds = time.perf_counter() - start
-    if done.returncode:
-        sys.exit(f"{arguments} failed:\n{done.stderr}")
-    peak = int(done.stderr.split()[-1]) * (1 if sys.platform == "darwin" else 1024)
-    return Timing(seconds, peak / 1e9, done.stdout)
+    if process.returncode:
+        sys.exit(f"{arguments} failed:\n{output}")
+    return Timing(seconds, max(samples) / 1e9, output)
 
 
 class Bench:

@@ -20,6 +20,7 @@ def _run_alone(workspace: Workspace, year: ChargingYear) -> subprocess.Completed
     """Each year has a process of its own, so that nothing it does can stop another."""
     command = [
         sys.executable,
+        "-P",
         "-m",
         "tnuos_pipeline",
         "run",

@@ -25,6 +25,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             # A console that lacks a symbol must not cost the user the answer.
             stream.reconfigure(errors="backslashreplace", line_buffering=True)
     arguments = parser().parse_args(argv)
+    arguments.argv = list(sys.argv[1:] if argv is None else argv)
     try:
         module = import_module(f"tnuos_pipeline.cli.{arguments.module}")
         return getattr(module, arguments.command)(arguments) or 0

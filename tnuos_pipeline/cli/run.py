@@ -1,21 +1,20 @@
 """`tnuos run`"""
 
+import gc
 from argparse import Namespace
 
-from tnuos_pipeline.cli.summary import print_summary, show_progress
-from tnuos_pipeline.defs.embedded import materialise
-from tnuos_pipeline.domain.kinds import Method
-from tnuos_pipeline.pipeline.workspace import Workspace
+from tnuos_pipeline.cli.head_start import head_start, open_workspace
 
 
 def run(arguments: Namespace) -> None:
-    method = arguments.method and Method(arguments.method)
-    workspace = Workspace(
-        arguments.inputs, arguments.store, method, arguments.reopen, show_progress
-    )
-    year = arguments.year or workspace.default_year()
     source = arguments.inputs or "the built-in example (invented stations, synthetic output)"
-    print(f"Running {year} on {source}")
-    materialise(workspace, year)
+    print(f"Running {arguments.year or 'the latest year'} on {source}")
+    with head_start(arguments):
+        workspace = open_workspace(arguments)
+        from tnuos_pipeline.cli.summary import print_summary
+        from tnuos_pipeline.defs.embedded import materialise
+
+        materialise(workspace, arguments.year or workspace.default_year())
     if workspace.written:
         print_summary(*workspace.written)
+    gc.freeze()  # Spares the interpreter a last walk over everything at exit.

@@ -15,7 +15,7 @@ _WARNINGS_SHOWN = 3
 
 
 def show_progress(message: str) -> None:
-    print(f"  {message}")
+    print(f"  {message}\n", end="", flush=True)  # One write, as two processes report.
 
 
 def billed_total(results: Results) -> str:

@@ -18,7 +18,15 @@ def ui(arguments: Namespace) -> int:
         "TNUOS_STORE": str(workspace.store.root),
         "TNUOS_INPUTS": str(arguments.inputs.resolve()) if arguments.inputs else "",
     }
-    command = [sys.executable, "-m", "dagster", "dev", "-m", "tnuos_pipeline.defs.definitions"]
+    command = [
+        sys.executable,
+        "-P",
+        "-m",
+        "dagster",
+        "dev",
+        "-m",
+        "tnuos_pipeline.defs.definitions",
+    ]
     command += ["--host", _HOST, "--port", str(arguments.port), "--log-level", "warning"]
     print(
         f"Dagster's web interface is starting at http://{_HOST}:{arguments.port}. Ctrl-C stops it."

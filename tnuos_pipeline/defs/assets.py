@@ -17,7 +17,7 @@ from tnuos_pipeline.pipeline.outcome import SCHEMA_CHECK, Outcome
 from tnuos_pipeline.pipeline.workspace import Workspace
 from tnuos_pipeline.pipeline.writing import write_results
 from tnuos_pipeline.pipeline.year_run import YearRun
-from tnuos_pipeline.schemas.charges import FINDINGS
+from tnuos_pipeline.schemas.charges import FINDINGS, METHOD_IMPACT, RECONCILIATION
 from tnuos_pipeline.schemas.identities import IDENTITIES
 from tnuos_pipeline.schemas.output import DAILY_OUTPUT
 from tnuos_pipeline.schemas.table import Table
@@ -68,15 +68,15 @@ def _materialised(
 
 def _record_history(context: dg.AssetExecutionContext, run: YearRun) -> None:
     """A run makes the data years that it rests on, so their partitions are recorded too."""
-    years = {each for year in (*run.fixing_years(), run.year) for each in year.history}
-    for year in sorted(years):
-        outcome, version = run.data_years.outcome(year), run.data_years.key(year)
+    for year in run.history_years():
+        version = run.data_years.key(year)
         only = dg.AssetRecordsFilter(dg.AssetKey(DAILY_OUTPUT.name), asset_partitions=[year.slug])
         latest = context.instance.fetch_materializations(only, limit=1).records
         recorded = latest and latest[0].asset_materialization
-        if outcome.faults or (recorded and (recorded.tags or {}).get(DATA_VERSION_TAG) == version):
+        if recorded and (recorded.tags or {}).get(DATA_VERSION_TAG) == version:
             continue
-        for table, frame in outcome.tables.items():
+        outcome = run.data_years.outcome(year)
+        for table, frame in () if outcome.faults else outcome.tables.items():
             context.log_event(
                 dg.AssetMaterialization(
                     table.name,
@@ -133,8 +133,8 @@ def _stage_assets(stage: stages.Stage) -> dg.AssetsDefinition:
 
 @dg.asset(
     name=RESULTS,
-    description="The year's CSVs, findings, report, workbook and manifest, and the DuckDB file.",
-    deps=lineage.dependencies(FINDINGS),
+    description="The year's CSVs, report, workbook and manifest, and the DuckDB file.",
+    deps=[table.name for table in (RECONCILIATION, METHOD_IMPACT, FINDINGS)],
     group_name="g_results",
     partitions_def=YEARS,
     required_resource_keys=_NEEDS,
@@ -154,7 +154,6 @@ def results(context: dg.AssetExecutionContext) -> dg.MaterializeResult[None]:
             "folder": dg.MetadataValue.path(written.folder),
             "billed method": str(run.billed),
             "warnings": findings.filter(severity="warning").height,
-            "findings": run_metadata(FINDINGS, findings).get("preview", "none"),
         },
     )
 

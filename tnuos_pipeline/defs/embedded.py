@@ -8,8 +8,10 @@ import dagster as dg
 from sqlalchemy.exc import DBAPIError
 
 from tnuos_pipeline.defs.assets import ASSETS
+from tnuos_pipeline.defs.event_log import connections_kept_open
 from tnuos_pipeline.defs.jobs import ANNUAL_JOB, PURPOSE_TAG, annual_charges
 from tnuos_pipeline.domain.findings import Findings
+from tnuos_pipeline.domain.parameters import parameters_for
 from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.pipeline.workspace import Workspace
 from tnuos_pipeline.store.layout import Store
@@ -53,7 +55,8 @@ def _close_killed_runs(instance: dg.DagsterInstance, year: ChargingYear) -> None
 
 def _execute(workspace: Workspace, year: ChargingYear) -> None:
     definitions = dg.Definitions(ASSETS, jobs=[annual_charges], resources={"workspace": workspace})
-    with dg.DagsterInstance.from_config(str(dagster_home(workspace.store))) as instance:
+    home = str(dagster_home(workspace.store))
+    with dg.DagsterInstance.from_config(home) as instance, connections_kept_open(instance):
         _close_killed_runs(instance, year)
         definitions.resolve_job_def(ANNUAL_JOB).execute_in_process(
             instance=instance, partition_key=year.slug, run_config=_QUIET, tags=_FROM_COMMAND
@@ -62,7 +65,8 @@ def _execute(workspace: Workspace, year: ChargingYear) -> None:
 
 def materialise(workspace: Workspace, year: ChargingYear) -> None:
     """Raises every fault in the inputs, not only those of the step that failed."""
-    store, run = workspace.store, workspace.year_run(year)
+    store = workspace.store
+    parameters_for(year)
     try:
         with store.lock(f"run-{year.slug}"):
             try:
@@ -78,7 +82,7 @@ def materialise(workspace: Workspace, year: ChargingYear) -> None:
         raise OSError(f"Dagster's run history cannot be written: {error.orig}") from error
     except (dg.Failure, dg.DagsterError) as error:
         if isinstance(error, dg.Failure) or not isinstance(error.__cause__, OSError):
-            found = run.findings()
+            found = workspace.year_run(year).findings()
             found.extend(getattr(error.__cause__, "faults", []))
             Findings(found).raise_errors()
         raise error.__cause__ or error from None

@@ -36,6 +36,7 @@ GROUPS = {
     stages.WINTER: "e_winter",
     stages.INTERLINKS: "e_interlinks",
     stages.BILLS: "f_charges",
+    stages.FINDINGS: "g_results",
 }
 
 _Upstream = Table | str | tuple[Table, dg.PartitionMapping]
@@ -80,7 +81,7 @@ _UPSTREAM: dict[Table, tuple[_Upstream, ...]] = {
     c.RECONCILIATION: (c.MONTHLY_INVOICES, c.STATION_CHARGES),
     c.ADJUSTMENT_COMPARISON: (c.CHARGE_LINES, i.ADJUSTMENT_INPUTS),
     c.METHOD_IMPACT: (c.ADJUSTMENT_COMPARISON,),
-    c.FINDINGS: (c.RECONCILIATION, c.METHOD_IMPACT),
+    c.FINDINGS: (c.CHARGE_LINES,),
 }
 
 

@@ -20,6 +20,7 @@ from tnuos_pipeline.sources.folder import REFERENCE
 from tnuos_pipeline.sources.half_hourly.extract import WantedUnits
 from tnuos_pipeline.sources.half_hourly.layouts import Feed, Reading
 from tnuos_pipeline.sources.half_hourly.reader import read_file
+from tnuos_pipeline.sources.half_hourly.rows import Decoders
 from tnuos_pipeline.sources.unit_list import read_unit_lists
 
 UNITS_A_REQUEST = 100
@@ -113,6 +114,9 @@ def typed_rows(body: bytes, request: Request) -> pl.DataFrame:
 def parquet_bytes(frame: pl.DataFrame, request: Request) -> bytes:
     complete = request.last + timedelta(days=_SETTLING_DAYS) < today()
     state = json.dumps({"units": request.units, "complete": complete})
+    # As enumerations, text comes back as small codes and need not be matched row by row.
+    texts = [name for name, kind in frame.schema.items() if kind == pl.String]
+    frame = frame.cast({name: pl.Enum(frame[name].drop_nulls().unique().sort()) for name in texts})
     frame.write_parquet(content := io.BytesIO(), metadata={_STATE: state})
     return content.getvalue()
 
@@ -155,7 +159,7 @@ class Insights:
 
         def reads(file: InputFile, faults: Findings) -> bool:
             extract = read_file(
-                file, Reading(dataset.feed, MeteredUnit.MWH), WantedUnits.of([], {})
+                file, Reading(dataset.feed, MeteredUnit.MWH), Decoders(WantedUnits.of([], {}))
             )
             faults.extend(Finding.from_dict(saved) for saved, _ in extract.summary.findings)
             return True

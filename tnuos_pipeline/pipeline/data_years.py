@@ -1,7 +1,8 @@
 """Data years: each is reduced once, and then serves five charging years."""
 
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date
-from functools import cached_property
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 import polars as pl
@@ -20,7 +21,7 @@ from tnuos_pipeline.sources.half_hourly.layouts import Feed
 from tnuos_pipeline.sources.half_hourly.merge import YearMerge
 from tnuos_pipeline.store.bundles import CacheMissError, content_digest, key_of
 
-_LOCK = "half-hourly"
+_MOST_UNITS_SIDE_BY_SIDE = 1000
 
 
 def _name_files(summary: pl.DataFrame, merge: YearMerge, feed: Feed) -> pl.DataFrame:
@@ -42,11 +43,14 @@ class DataYears:
         self._appendix_c = appendix_c.drop("source_file", "source_row")
         self._wanted = WantedUnits.of(appendix_c["bm_unit"], inputs.unit_list[0])
         self._extracts = Extracts(inputs, self._wanted)
-        self._outcomes: dict[ChargingYear, Outcome] = {}
+        self.key = cache(self._key)
+        # Far beyond national scale, only one year at a time is held in memory.
+        self._large = len(self._wanted.ids) > _MOST_UNITS_SIDE_BY_SIDE
+        self.outcome = lru_cache(1 if self._large else None)(self._outcome)
 
     @cached_property
     def summaries(self) -> dict[FeedFile, Summary]:
-        with self._store.lock(_LOCK):
+        with self._store.lock("half-hourly-files"):
             return self._extracts.summaries()
 
     def winter_is_over(self, year: ChargingYear) -> bool:
@@ -64,7 +68,7 @@ class DataYears:
     def _files(self, year: ChargingYear) -> list[FeedFile]:
         return [each for each, summary in self.summaries.items() if summary.bears_on(year)]
 
-    def key(self, year: ChargingYear) -> str:
+    def _key(self, year: ChargingYear) -> str:
         units = self._units(year)
         in_force = set(units["bm_unit"])
         return key_of(
@@ -94,17 +98,21 @@ class DataYears:
             )
         return found
 
-    def outcome(self, year: ChargingYear) -> Outcome:
-        if year not in self._outcomes:
-            path, key = self._store.cache / "years" / f"{year.slug}.zip", self.key(year)
-            with self._store.lock(_LOCK):
-                outcome = Outcome.load(path, key, OUTPUT_TABLES)
-                if outcome is None:
-                    outcome = self._reduce_mending(year)
-                    outcome.run_checks()
-                    outcome.save(self._store, path, key)
-            self._outcomes[year] = outcome
-        return self._outcomes[year]
+    def _outcome(self, year: ChargingYear) -> Outcome:
+        path, key = self._store.cache / "years" / f"{year.slug}.zip", self.key(year)
+        with self._store.lock(f"data-{year.slug}"):
+            outcome = Outcome.load(path, key, OUTPUT_TABLES)
+            if outcome is None:
+                outcome = self._reduce_mending(year)
+                outcome.run_checks()
+                outcome.save(self._store, path, key)
+        return outcome
+
+    def prepare(self, years: list[ChargingYear]) -> None:
+        for year in years:
+            self.key(year)  # Reads the files before the threads start, so that only one does.
+        with ThreadPoolExecutor(1 if self._large else 2) as pool:
+            list(pool.map(lambda year: self.outcome(year).checks, years))
 
     def _reduce_mending(self, year: ChargingYear) -> Outcome:
         try:
@@ -116,7 +124,9 @@ class DataYears:
     def _reduce(self, year: ChargingYear) -> Outcome:
         found, units, files = self._file_findings(year), self._units(year), self._files(year)
         ids = sorted(set(units["bm_unit"]))
-        merge = YearMerge(year, ids, [self._extracts.source(each) for each in files], found)
+        merge = YearMerge(
+            year, ids, [self._extracts.source(each, self.summaries[each]) for each in files], found
+        )
         merge.merge()
         modern, legacy = (merge.periods_with_rows[name] for name in ("any_row", "idle_omitted"))
         if self._inputs.settings.absent_is_zero:

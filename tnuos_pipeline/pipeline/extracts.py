@@ -1,6 +1,7 @@
 """The cache of half-hourly files: each is parsed once, whichever years it serves."""
 
 import os
+import threading
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
@@ -19,6 +20,7 @@ from tnuos_pipeline.sources.half_hourly.extract import Arrays, Summary, WantedUn
 from tnuos_pipeline.sources.half_hourly.layouts import Feed, Reading
 from tnuos_pipeline.sources.half_hourly.merge import Source
 from tnuos_pipeline.sources.half_hourly.reader import read_file
+from tnuos_pipeline.sources.half_hourly.rows import Decoders
 from tnuos_pipeline.store.bundles import (
     Bundle,
     CacheMissError,
@@ -32,7 +34,7 @@ _MOST_READERS = 4
 _PROGRESS_STEPS = 10
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class FeedFile:
     file: InputFile
     reading: Reading
@@ -48,11 +50,10 @@ def _unpacked(bundle: Bundle, name: str) -> tuple[str, ...]:
 
 
 class Extracts:
-    """Call with the store's half-hourly lock held."""
-
     def __init__(self, inputs: Inputs, wanted: WantedUnits) -> None:
         self.inputs, self.wanted = inputs, wanted
         self._folder = inputs.store.cache / "files"
+        self._thread = threading.local()
         self.files: list[FeedFile] = []
         for role, feed in ((METERED, Feed.METERED), (FPN, Feed.FPN)):
             reading = Reading(feed, inputs.settings.metered_unit)
@@ -66,7 +67,10 @@ class Extracts:
         return self._folder / f"{each.key[:32]}.zip"
 
     def summaries(self) -> dict[FeedFile, Summary]:
-        """Parses the files that are new, changed, or hold a unit that is newly listed."""
+        """Parses the files that are new, changed, or hold a unit that is newly listed.
+
+        Call with a lock held, as it also removes the extracts of files that have gone.
+        """
         index, saved = self.inputs.store.cache / "file-summaries.zip", {}
         with suppress(CacheMissError), open_bundle(index, self.wanted.digest) as bundle:
             saved = bundle.facts
@@ -102,7 +106,9 @@ class Extracts:
         summaries = {}
         step = -(-len(files) // _PROGRESS_STEPS)
         with self.inputs.store.scratch() as scratch:
-            pool = ThreadPoolExecutor(min(_MOST_READERS, os.cpu_count() or 1))
+            pool = ThreadPoolExecutor(
+                min(_MOST_READERS, os.cpu_count() or 1), initializer=self._start_thread
+            )
             try:
                 done = pool.map(partial(self._parse_one, scratch), files)
                 for count, (each, summary) in enumerate(zip(files, done, strict=True), 1):
@@ -115,11 +121,14 @@ class Extracts:
                 pool.shutdown(cancel_futures=True)
         return summaries
 
+    def _start_thread(self) -> None:
+        self._thread.decoders = Decoders(self.wanted)
+
     def _is_large(self, files: list[FeedFile]) -> bool:
         return sum(self.inputs.prints[each.file.label].size for each in files) > 100e6
 
     def _parse_one(self, scratch: Path, each: FeedFile) -> Summary:
-        extract = read_file(each.file, each.reading, self.wanted)
+        extract = read_file(each.file, each.reading, self._thread.decoders)
         self.inputs.require_unchanged([each.file])
         facts = {
             "summary": asdict(extract.summary),
@@ -130,14 +139,14 @@ class Extracts:
         write_bundle(self._path(each), scratch, each.key, facts, arrays={**extract.arrays, **names})
         return extract.summary
 
-    def source(self, each: FeedFile) -> Source:
+    def source(self, each: FeedFile, summary: Summary) -> Source:
         @contextmanager
         def opened() -> Iterator[tuple[Arrays, tuple[str, ...]]]:
             with self._open(each) as bundle:
                 same = bundle.facts["wanted"] == self.wanted.digest
                 yield bundle, self.wanted.ids if same else _unpacked(bundle, "units")
 
-        return Source(each.file.label, opened)
+        return Source(each.file.label, summary.runs, opened)
 
     def mend(self, files: list[FeedFile]) -> None:
         """Parse again whichever of these has a missing or damaged extract."""

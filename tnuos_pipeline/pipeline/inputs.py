@@ -8,7 +8,7 @@ from tnuos_pipeline.domain.bundled import product_fingerprint
 from tnuos_pipeline.domain.findings import Findings, fault
 from tnuos_pipeline.sources import limits
 from tnuos_pipeline.sources.files import InputFile, unreadable
-from tnuos_pipeline.sources.folder import FPN, METERED, REFERENCE, InputFolder
+from tnuos_pipeline.sources.folder import EXAMPLE_NOTE, FPN, METERED, REFERENCE, InputFolder
 from tnuos_pipeline.sources.settings_file import read_settings
 from tnuos_pipeline.sources.unit_list import read_unit_lists
 from tnuos_pipeline.sources.user_tables import UserTables
@@ -37,6 +37,7 @@ class Inputs:
         self.prints: dict[str, Fingerprint] = {}
         self._take_fingerprints()
         self.settings = read_settings(self.folder, self.findings)
+        self.is_example = (root / EXAMPLE_NOTE).exists()
         self.tables = UserTables(self.folder)
 
     def _take_fingerprints(self) -> None:
@@ -48,7 +49,9 @@ class Inputs:
                 )
             else:
                 paths[file.label] = file.path
-        for label, result in fingerprints(paths, self.store).items():
+        with self.store.lock("hashes"):
+            results = fingerprints(paths, self.store)
+        for label, result in results.items():
             if isinstance(result, OSError):
                 self.findings.extend(unreadable(label, result).faults)
             else:
@@ -57,7 +60,9 @@ class Inputs:
     @cached_property
     def digest(self) -> str:
         hashes = {label: each.sha256 for label, each in self.prints.items()}
-        return key_of(product_fingerprint(), hashes, [str(each) for each in self.findings])
+        return key_of(
+            product_fingerprint(), hashes, self.is_example, [str(each) for each in self.findings]
+        )
 
     @cached_property
     def unit_list(self) -> tuple[dict[str, str], list[InputFile], Findings]:

@@ -1,5 +1,6 @@
 """What a stage gives: tables, findings, and the verdict of each check on those tables."""
 
+import threading
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from tnuos_pipeline.store.bundles import CacheMissError, open_bundle, write_bund
 from tnuos_pipeline.store.layout import Store
 
 SCHEMA_CHECK = "schema"
+_ONE_AT_A_TIME = threading.Lock()  # pandera keeps its settings in a global while it validates.
 
 
 @dataclass
@@ -30,7 +32,8 @@ class Outcome:
             return self.tables[table] if table in self.tables or not upstream else upstream(table)
 
         for table, frame in self.tables.items():
-            verdicts = self.checks[table.name] = {SCHEMA_CHECK: schema_failure(table, frame)}
+            with _ONE_AT_A_TIME:
+                verdicts = self.checks[table.name] = {SCHEMA_CHECK: schema_failure(table, frame)}
             if identity := IDENTITIES.get(table):
                 broken = identity.breaches(either)
                 verdicts[identity.name] = (

@@ -90,7 +90,8 @@ BILLS = Stage(
     steps.bills,
     (WINTER, INTERLINKS),
 )
+FINDINGS = Stage("list_findings", "Findings", (charges.FINDINGS,), steps.list_findings, (BILLS,))
 
 READING = (STATIONS, REGISTER, TARIFFS, OFFSHORE)
-STAGES = (*READING, HALF_HOURLY, CAPACITY, LOAD_FACTORS, LOCAL, WINTER, INTERLINKS, BILLS)
+STAGES = (*READING, HALF_HOURLY, CAPACITY, LOAD_FACTORS, LOCAL, WINTER, INTERLINKS, BILLS, FINDINGS)
 STAGE_OF = {table: stage for stage in STAGES for table in stage.gives}

@@ -1,15 +1,13 @@
 """What each stage does: it hands tables to the sources or the rules, and names what comes back."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import polars as pl
 
-from tnuos_pipeline.domain.findings import Findings, fault
+from tnuos_pipeline.domain.findings import Findings, Severity, fault
 from tnuos_pipeline.domain.kinds import Publication
 from tnuos_pipeline.domain.names import listed
-from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.rules import charge_lines, feed_checks, fleet_charges, winter
 from tnuos_pipeline.rules.adjustment import compare_methods
 from tnuos_pipeline.rules.fleet import liable_fleet
@@ -42,17 +40,16 @@ class Step:
     def sites(self) -> dict[str, fleet_charges.PricedSite]:
         return fleet_charges.priced_sites(self.tables, self.run.settings.original_alf_basis)
 
-    def of_fleet(self, table: Table, years: Iterable[ChargingYear]) -> pl.DataFrame:
-        frames = pl.concat(self.run.data_years.outcome(year).tables[table] for year in years)
-        return frames.join(
+    def of_fleet(self, frame: pl.DataFrame) -> pl.DataFrame:
+        return frame.join(
             self.tables(workings.FLEET), on="station", how="semi", maintain_order="left"
         )
 
 
 def read_stations(step: Step) -> Made:
     source = step.run.inputs
-    elexon_ids, _, list_findings = source.unit_list
-    step.found.extend([*source.findings, *list_findings])
+    elexon_ids, _, unit_list_findings = source.unit_list
+    step.found.extend([*source.findings, *unit_list_findings])
     return cross_checks.station_tables(source.tables, elexon_ids, step.run.year, step.found)
 
 
@@ -94,25 +91,26 @@ def capacity(step: Step) -> Made:
 
 def load_factors(step: Step) -> Made:
     run, tables, found = step.run, step.tables, step.found
-    history = {year: run.data_years.outcome(year) for year in run.year.history}
-    for outcome in history.values():
-        found.extend([*outcome.findings, *outcome.failed_checks])
-    found.raise_errors()
     fleet, periods, gaps = tables(workings.FLEET), tables(workings.TEC_PERIODS), run.settings.gaps
-    sums = pl.concat(
-        yearly_sums(outcome.tables[output.DAILY_OUTPUT], fleet, periods, year, gaps)
-        for year, outcome in history.items()
-    )
+    sums, feeds = [], []
+    for year in run.year.history:
+        outcome = run.data_years.outcome(year)
+        found.extend([*outcome.findings, *outcome.failed_checks])
+        sums.append(yearly_sums(outcome.tables[output.DAILY_OUTPUT], fleet, periods, year, gaps))
+        feeds.append(
+            [step.of_fleet(outcome.tables[t]) for t in (output.METERED_OUTPUT, output.FPN)]
+        )
+    found.raise_errors()
     alfs = FleetAlfs(run.year, gaps, run.holds.alfs(run.year), found)
     made = alfs.calculate(
-        sums,
+        pl.concat(sums),
         fleet,
         tables(workings.TECHNOLOGIES),
         tables(inputs.APPENDIX_C),
         tables(inputs.GIVEN_ALFS),
         tables(inputs.GENERIC_ALFS),
     )
-    metered, fpn = (step.of_fleet(table, history) for table in (output.METERED_OUTPUT, output.FPN))
+    metered, fpn = (pl.concat(years) for years in zip(*feeds, strict=True))
     feed_checks.check_levels(metered, fpn, found)
     feed_checks.check_silent_units(metered, fpn, alfs.years_relied_on(), found)
     return made
@@ -166,10 +164,8 @@ def winter_peaks(step: Step) -> Made:
         name for name, site in step.sites().items() if fleet_charges.has_negative_charge(site)
     }
     needed |= set(tables(charges.LOCAL_TARIFFS).filter(pl.col("tariff_gbp_per_kw") < 0)["station"])
-    metered, fpn = (
-        step.of_fleet(table, [run.year]) for table in (output.METERED_OUTPUT, output.FPN)
-    )
-    feed_checks.check_levels(metered, fpn.clear(), step.found)
+    metered = step.of_fleet(tables(output.METERED_OUTPUT))
+    feed_checks.check_levels(metered, output.FPN.frame(), step.found)
     over = run.data_years.winter_is_over(run.year)
     if over:
         feed_checks.check_winter_units(metered, needed, step.found)
@@ -220,3 +216,10 @@ def bills(step: Step) -> Made:
         charges.ADJUSTMENT_COMPARISON: comparison,
         charges.METHOD_IMPACT: impact,
     }
+
+
+def list_findings(step: Step) -> Made:
+    found = step.run.findings_so_far()
+    ordered = found.of(Severity.WARNING) + found.of(Severity.NOTE)
+    rows = (vars(finding) | {"message": finding.message} for finding in ordered)
+    return {charges.FINDINGS: charges.FINDINGS.frame(rows)}

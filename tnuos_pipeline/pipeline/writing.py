@@ -5,20 +5,19 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from tnuos_pipeline import __version__
 from tnuos_pipeline.domain.bundled import product_fingerprint
-from tnuos_pipeline.domain.findings import Findings, InputError, Severity
-from tnuos_pipeline.pipeline.outcome import Outcome
+from tnuos_pipeline.domain.findings import InputError
 from tnuos_pipeline.pipeline.year_run import YearRun
-from tnuos_pipeline.reports.html import write_report
-from tnuos_pipeline.reports.workbook import write_workbook
+from tnuos_pipeline.reports.html import report_bytes
+from tnuos_pipeline.reports.workbook import workbook_bytes
 from tnuos_pipeline.schemas.catalogue import RESULT_TABLES
-from tnuos_pipeline.schemas.charges import FINDINGS
 from tnuos_pipeline.schemas.table import Table
-from tnuos_pipeline.sources.folder import EXAMPLE_NOTE
 from tnuos_pipeline.store.atomic import flush, replace_folder
+from tnuos_pipeline.store.bundles import CacheMissError, open_bundle, write_bundle
 from tnuos_pipeline.store.database import build_database, database_holds
 from tnuos_pipeline.store.layout import FORMAT_VERSION, Store
 from tnuos_pipeline.store.results import MANIFEST, Results, checksums, write_json, write_tables
@@ -26,18 +25,8 @@ from tnuos_pipeline.store.results import MANIFEST, Results, checksums, write_jso
 
 def result_tables(run: YearRun) -> dict[Table, pl.DataFrame]:
     """Raises every fault in the inputs, and every failed check."""
-    found = run.findings()
-    found.raise_errors()
-    ordered = found.of(Severity.WARNING) + found.of(Severity.NOTE)
-    findings = Outcome(
-        {FINDINGS: FINDINGS.frame(vars(f) | {"message": f.message} for f in ordered)}
-    )
-    findings.run_checks()
-    Findings(findings.faults).raise_errors()
-    return {
-        table: findings.tables[table] if table is FINDINGS else run.table(table)
-        for table in RESULT_TABLES
-    }
+    run.findings().raise_errors()
+    return {table: run.table(table) for table in RESULT_TABLES}
 
 
 def _manifest(run: YearRun) -> dict[str, Any]:
@@ -52,7 +41,7 @@ def _manifest(run: YearRun) -> dict[str, Any]:
         "billed_method": run.billed,
         "method_override": run.method,
         "settings": settings,
-        "synthetic_example": (run.inputs.folder.root / EXAMPLE_NOTE).exists(),
+        "synthetic_example": run.inputs.is_example,
         "held_publications": run.holds.names,
         "year_digest": run.digest,
         "inputs": {
@@ -60,6 +49,20 @@ def _manifest(run: YearRun) -> dict[str, Any]:
             for label, each in run.inputs.prints.items()
         },
     }
+
+
+def cached_workbook(run: YearRun) -> bytes:
+    """Cached like a stage, so that another process can make it while this one writes the report."""
+    path = run.store.cache / "stages" / run.year.slug / "workbook.zip"
+    with run.store.lock(f"{run.year.slug}-workbook"):
+        with suppress(CacheMissError), open_bundle(path, run.key) as bundle:
+            return bundle["workbook"].tobytes()
+        content = workbook_bytes(Results(path.parent, _manifest(run), result_tables(run)))
+        with run.store.scratch() as scratch:
+            write_bundle(
+                path, scratch, run.key, None, arrays={"workbook": np.frombuffer(content, np.uint8)}
+            )
+        return content
 
 
 def _sound_years(store: Store, warnings: list[str], but: Path | None = None) -> list[Results]:
@@ -92,8 +95,8 @@ def write_results(run: YearRun) -> tuple[Results, list[str]]:
     with store.scratch() as scratch:
         draft = Results(scratch / "results", manifest, tables)
         write_tables(draft.folder, run.year, tables)
-        write_report(draft, draft.folder / "report.html")
-        write_workbook(draft, draft.folder / "charges.xlsx")
+        (draft.folder / "report.html").write_bytes(report_bytes(draft))
+        (draft.folder / "charges.xlsx").write_bytes(cached_workbook(run))
         manifest["outputs"] = checksums(draft.folder)
         write_json(draft.folder / MANIFEST, manifest)
         flush(draft.folder)

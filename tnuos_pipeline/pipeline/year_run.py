@@ -56,23 +56,30 @@ class YearRun:
         return DataYears(self.inputs, units)
 
     def outcome(self, stage: Stage) -> Outcome:
+        if stage is stages.HALF_HOURLY:
+            return self.data_years.outcome(self.year)
         if stage not in self._outcomes:
-            path = self.store.cache / "stages" / self.year.slug / f"{stage.name}.zip"
-            if stage is stages.HALF_HOURLY:
-                outcome = self.data_years.outcome(self.year)
-            elif (saved := Outcome.load(path, self.key, stage.gives)) is not None:
-                outcome = saved
-            else:
-                outcome = self._compute(stage)
-                if (
-                    outcome.tables
-                    and not any(self.outcome(s).faults for s in stage.upstream)
-                    and not outcome.faults
-                ):
-                    self.inputs.require_unchanged(self.inputs.folder.small_files)
-                    outcome.save(self.store, path, self.key)
-            self._outcomes[stage] = outcome
+            with self.store.lock(f"{self.year.slug}-{stage.name}"):
+                self._outcomes[stage] = self._load_or_compute(stage)
         return self._outcomes[stage]
+
+    def _load_or_compute(self, stage: Stage) -> Outcome:
+        path = self.store.cache / "stages" / self.year.slug / f"{stage.name}.zip"
+        if saved := Outcome.load(path, self.key, stage.gives):
+            return saved
+        outcome = self._compute(stage)
+        sound = not any(each.faults for each in (outcome, *map(self.outcome, stage.upstream)))
+        if outcome.tables and sound:
+            self.inputs.require_unchanged(self.inputs.folder.small_files)
+            outcome.save(self.store, path, self.key)
+        return outcome
+
+    def work_ahead(self) -> None:
+        """Fill the cache, data years first, as Dagster's steps ask for them."""
+        for stage in stages.READING:
+            self.outcome(stage)
+        self.data_years.prepare([self.year, *self.history_years()])
+        self.findings()
 
     def _compute(self, stage: Stage) -> Outcome:
         """Goes on past faults at single stations, so that one pass finds them all."""
@@ -111,7 +118,7 @@ class YearRun:
         sound = outcome.tables.get(STATIONS, STATIONS.frame())["station"]
         return [*(each.station for each in outcome.faults if each.station), *sound]
 
-    def findings(self, last: Stage = stages.BILLS) -> Findings:
+    def findings(self, last: Stage = stages.FINDINGS) -> Findings:
         """Runs every stage that can run, as far as `last`."""
         found = Findings()
         for stage in stages.STAGES[: stages.STAGES.index(last) + 1]:
@@ -121,6 +128,9 @@ class YearRun:
             for year in self.year.history:
                 found.extend(self.data_years.outcome(year).findings)
         return found
+
+    def findings_so_far(self) -> Findings:
+        return self.findings(last=stages.BILLS)
 
     def earlier(self, year: ChargingYear) -> "YearRun":
         if year not in self._earlier:
@@ -160,6 +170,10 @@ class YearRun:
         links = self.outcome(stages.OFFSHORE).tables.get(INTERLINKS, INTERLINKS.frame())
         years = {fixing_year(first, self.parameters) for first in links["first_year"]}
         return sorted(year for year in years if year < self.year)
+
+    def history_years(self) -> list[ChargingYear]:
+        """The data years behind its own ALFs, and behind those that fix its interlinks."""
+        return sorted({old for year in (*self.fixing_years(), self.year) for old in year.history})
 
     def _read_digests(self) -> list[object]:
         digests: list[object] = [self.data_years.key(year) for year in self.year.history]

@@ -1,7 +1,5 @@
 """`report.html`: one file that works offline."""
 
-from pathlib import Path
-
 from tnuos_pipeline.domain.kinds import Charge, Method
 from tnuos_pipeline.reports.charts import Chart, bar_chart
 from tnuos_pipeline.reports.explain import Explainer
@@ -79,7 +77,7 @@ def _charts(results: Results, answers: dict[str, list[Row]]) -> dict[str, Chart 
     }
 
 
-def write_report(results: Results, path: Path) -> None:
+def report_bytes(results: Results) -> bytes:
     answers = run_queries(results.folder, _QUERIED, *_QUERIES)
     explainer, findings = Explainer(results), results(charges.FINDINGS)
     changes = {row["station"]: row for row in answers["method_comparison"]}
@@ -113,4 +111,4 @@ def write_report(results: Results, path: Path) -> None:
         notes=findings.filter(severity="note").to_dicts(),
         marks=MARKS,
     )
-    path.write_text(page, encoding="utf-8")
+    return page.encode()

@@ -1,7 +1,6 @@
 """`charges.xlsx`: inputs, live formulas to each station's wider charge, and the data dictionary."""
 
 import io
-from pathlib import Path
 
 from xlsxwriter import Workbook
 
@@ -122,7 +121,7 @@ def _dictionary(book: Book) -> None:
             )
 
 
-def write_workbook(results: Results, path: Path) -> None:
+def workbook_bytes(results: Results) -> bytes:
     with Workbook(content := io.BytesIO(), {"in_memory": True}) as workbook:
         book = Book(workbook)
         _about(book, results)
@@ -136,4 +135,4 @@ def write_workbook(results: Results, path: Path) -> None:
         _totals(totals, inputs, {method: MethodSheet(book, method, inputs) for method in Method})
         _other_charges(book, results)
         _dictionary(book)
-    path.write_bytes(content.getvalue())
+    return content.getvalue()

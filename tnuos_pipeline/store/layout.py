@@ -14,6 +14,7 @@ from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.store.atomic import flush, restore_folders
 
 FORMAT_VERSION = 1
+_POLL_SECONDS = 0.01
 _MARK = "store.json"
 _FOLDERS = ("results", "published", "cache", "scratch", "locks", "dagster", "example-inputs")
 
@@ -89,7 +90,9 @@ class Store:
 
     def lock(self, name: str) -> FileLock:
         """The operating system frees it if its process dies."""
-        return self._locks.setdefault(name, FileLock(self.root / "locks" / f"{name}.lock"))
+        return self._locks.setdefault(
+            name, FileLock(self.root / "locks" / f"{name}.lock", poll_interval=_POLL_SECONDS)
+        )
 
     @contextmanager
     def scratch(self) -> Iterator[Path]:

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import count
 
 import polars as pl
 
@@ -20,8 +21,9 @@ from tnuos_pipeline.sources.half_hourly.layouts import (
 from tnuos_pipeline.sources.numbers import NumberStyle
 from tnuos_pipeline.sources.sheets import Cells, read_sheets
 
-BLOCK_BYTES = 8 * limits.MB
-_PARQUET_ROWS = 250_000
+BLOCK_BYTES = 12 * limits.MB
+_SLICE_ROWS = 1_000_000
+_BATCH_ROWS = 250_000
 
 
 @dataclass(frozen=True)
@@ -50,17 +52,18 @@ def parquet_batches(member: Member, reading: Reading) -> Iterator[Batch]:
     scan = pl.scan_parquet(source, glob=False)
     header = scan.collect_schema().names()
     layout = recognise(header, reading, member.label)
-    height = scan.select(pl.len()).collect().item()
-    if height > limits.FEED_ROWS:
-        raise limits.exceeded(member.label, f"{limits.FEED_ROWS:,} rows")
     wanted = scan.select(pl.nth(place).alias(role) for role, place in layout.columns.items())
     # Slices, not a stream, which would read ahead of what has been used.
-    step = 4 * _PARQUET_ROWS
-    for start in range(0, height, step):
-        frame = wanted.slice(start, step).collect()
-        for offset in range(0, frame.height, _PARQUET_ROWS):
-            part = frame.slice(offset, _PARQUET_ROWS)
-            yield Batch(layout, part, range(start + offset + 1, start + offset + 1 + part.height))
+    for start in count(0, _SLICE_ROWS):
+        frame = wanted.slice(start, _SLICE_ROWS).collect(engine="in-memory")
+        more = frame.height == _SLICE_ROWS
+        if more and not start and scan.select(pl.len()).collect().item() > limits.FEED_ROWS:
+            raise limits.exceeded(member.label, f"{limits.FEED_ROWS:,} rows")
+        for offset in range(0, frame.height, _BATCH_ROWS):
+            part, first = frame.slice(offset, _BATCH_ROWS), start + offset + 1
+            yield Batch(layout, part, range(first, first + part.height))
+        if not more:
+            return
 
 
 def workbook_batches(member: Member, reading: Reading, found: Findings) -> Iterator[Batch]:

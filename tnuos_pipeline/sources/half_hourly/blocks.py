@@ -1,5 +1,6 @@
 """A file's energy, gathered as one row of 50 periods for each unit and day that it mentions."""
 
+import mmap
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,8 +25,9 @@ class UnitDays:
     """A unit-day's id is `day * unit_count + unit`. NaN marks a period with no row."""
 
     def __init__(self, unit_count: int) -> None:
-        # Untouched pages of zeros cost no memory, so this spans the whole calendar.
-        self._row_of = np.zeros(DAY_COUNT * unit_count, np.int32)
+        # Untouched pages of a mapping are zeros that cost no memory, so these span every day.
+        self._first_cell = np.frombuffer(mmap.mmap(-1, 8 * DAY_COUNT * unit_count), np.int64)
+        self._mentioned = np.frombuffer(mmap.mmap(-1, DAY_COUNT * unit_count), bool)
         self._ids: list[Ints] = []
         self.mwh = np.empty((0, WIDTH))
 
@@ -35,12 +37,12 @@ class UnitDays:
 
     def _make_room(self, unit_days: Ints) -> None:
         low, high = unit_days.min(), unit_days.max() + 1
-        mentioned = np.zeros(high - low, bool)
-        mentioned[unit_days - low] = True
-        candidates = np.flatnonzero(mentioned) + low
-        new = candidates[self._row_of[candidates] == 0]
+        self._mentioned[unit_days] = True
+        candidates = np.flatnonzero(self._mentioned[low:high]) + low
+        new = candidates[self._first_cell[candidates] == 0]
         used = len(self.mwh)
-        self._row_of[new] = np.arange(used + 1, used + len(new) + 1)
+        # Less one, as periods count from 1; so 0 can mean that it has no row yet.
+        self._first_cell[new] = np.arange(used, used + len(new)) * WIDTH - 1
         self._ids.append(new)
         self.mwh.resize((used + len(new), WIDTH), refcheck=False)
         self.mwh[used:] = np.nan
@@ -48,10 +50,8 @@ class UnitDays:
     def add(self, unit_days: Ints, periods: Ints, mwh: Floats) -> Clashes | None:
         """A repeated row counts once."""
         self._make_room(unit_days)
-        cells = self._row_of.take(unit_days).astype(np.int64)
-        cells *= WIDTH
+        cells = self._first_cell.take(unit_days)
         cells += periods
-        cells -= WIDTH + 1
         flat = self.mwh.reshape(-1)
         before = flat.take(cells)
         flat[cells] = mwh

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from functools import lru_cache
+from itertools import compress
 
 import numpy as np
 import polars as pl
@@ -25,49 +26,69 @@ from tnuos_pipeline.sources.numbers import CellError, NumberStyle
 Floats = NDArray[np.float64]
 FAULTY = -2
 """Stands for a cell that is blank or cannot be read."""
-_ISO_TIMES = ("%Y-%m-%dT%H:%M:%SZ", "%Y%m%d%H%M%S")
 _MOST_REMEMBERED = 50_000
+_FEW_RUNS = 200
+_TICKS_A_SECOND = {"ms": 10**3, "us": 10**6, "ns": 10**9}
 
 
 class Decoder:
-    """Maps texts to whole numbers, remembering them from batch to batch."""
+    """Maps texts to whole numbers, remembering them from batch to batch and file to file."""
 
     def __init__(self, read: Callable[[str], int], blank: int = FAULTY) -> None:
-        self._read, self._blank = read, blank
-        self._forget()
+        self._blank = blank
 
-    def _forget(self) -> None:
-        self._texts = pl.Series([], dtype=pl.String)
-        self._known = pl.Enum(self._texts)
-        self._values = np.array([self._blank])
+        @lru_cache(maxsize=_MOST_REMEMBERED)
+        def value(text: str | None) -> int:
+            try:
+                return read(text) if text and text.strip() else blank
+            except CellError:
+                return FAULTY
 
-    def _value(self, text: str) -> int:
-        try:
-            return self._read(text) if text.strip() else self._blank
-        except CellError:
-            return FAULTY
+        self._value = value
+        self._learn([])
 
-    def __call__(self, cells: pl.Series) -> Ints:
-        cells = cells.cast(pl.String)
-        if len(self._texts) > _MOST_REMEMBERED:
-            self._forget()
-        codes = cells.cast(self._known, strict=False) if len(self._texts) else None
-        if codes is None or codes.null_count() > cells.null_count():
-            new = (cells if codes is None else cells.filter(codes.is_null())).unique().drop_nulls()
-            values = [self._value(text) for text in new.to_list()]
-            self._values = np.array([*self._values[:-1], *values, self._blank])
-            self._texts = pl.concat([self._texts, new], rechunk=True)
-            self._known = pl.Enum(self._texts)
+    def _learn(self, texts: list[str]) -> None:
+        self._texts, self._known = texts, pl.Enum(texts)
+        self._values = np.array([*map(self._value, texts), self._blank])
+
+    def _codes(self, cells: pl.Series) -> pl.Series:
+        if isinstance(cells.dtype, pl.Enum):
+            if cells.dtype != self._known:
+                self._learn(cells.dtype.categories.to_list())
+            return cells
+        cells = cells if cells.dtype == pl.String else cells.cast(pl.String)
+        codes = cells.cast(self._known, strict=False)
+        if codes.null_count() > cells.null_count():
+            # Mostly new texts, as with the times in a file sorted by time: start afresh.
+            if len(self._texts) > _MOST_REMEMBERED or codes.null_count() > len(cells) // 2:
+                self._learn(cells.unique().drop_nulls().to_list())
+            else:
+                self._learn(
+                    self._texts + cells.filter(codes.is_null()).unique().drop_nulls().to_list()
+                )
             codes = cells.cast(self._known)
-        places = codes.to_physical()
-        if places.null_count():
-            places = places.cast(pl.Int64).fill_null(-1)
-        return self._values.take(places.to_numpy())
+        return codes
+
+    def __call__(self, cells: pl.Series, texts_met: set[str] | None = None) -> Ints:
+        codes = self._codes(cells).to_physical()
+        places = (
+            (codes.cast(pl.Int64).fill_null(-1) if codes.null_count() else codes)
+            .to_numpy()
+            .astype(np.intp)
+        )
+        if texts_met is not None:
+            met = np.zeros(len(self._values), bool)
+            met[places] = True
+            texts_met.update(compress(self._texts, met.tolist()))
+        return self._values.take(places)
 
     def in_runs(self, cells: pl.Series) -> Ints:
         """Quicker for a column, such as the date, whose value seldom changes from row to row."""
-        runs = cells.cast(pl.String).rle().struct
-        return np.repeat(self(runs.field("value")), runs.field("len").to_numpy())
+        if cells.dtype != pl.String:
+            return self(cells)
+        texts, lengths = (runs := cells.rle().struct.unnest())["value"], runs["len"].to_numpy()
+        values = np.array([*map(self._value, texts)]) if len(texts) < _FEW_RUNS else self(texts)
+        return np.repeat(values, lengths)
 
 
 @lru_cache(maxsize=_MOST_REMEMBERED)
@@ -116,7 +137,8 @@ def days(cells: pl.Series, decoder: Decoder) -> Ints:
     if cells.dtype != pl.Date:
         return decoder.in_runs(cells)
     index = _whole(cells.to_physical()) - DAYS_FROM_1970
-    return np.where((index >= 0) & (index < DAY_COUNT), index, FAULTY)
+    index[(index < 0) | (index >= DAY_COUNT)] = FAULTY
+    return index
 
 
 def periods(cells: pl.Series, decoder: Decoder) -> Ints:
@@ -125,13 +147,9 @@ def periods(cells: pl.Series, decoder: Decoder) -> Ints:
 
 def seconds(cells: pl.Series, decoder: Decoder) -> Ints:
     """Seconds since 1970, UTC."""
-    if cells.dtype == pl.String:
-        for layout in _ISO_TIMES:
-            with suppress(pl.exceptions.PolarsError):
-                cells.head(1).str.to_datetime(layout)
-                cells = cells.str.to_datetime(layout, time_unit="ms")
-                break
-    return _whole(cells.dt.epoch("s")) if isinstance(cells.dtype, pl.Datetime) else decoder(cells)
+    if not isinstance(cells.dtype, pl.Datetime):
+        return decoder(cells)
+    return _whole(cells.to_physical()) // _TICKS_A_SECOND[cells.dtype.time_unit]
 
 
 def read_number(text: str, style: NumberStyle) -> float:

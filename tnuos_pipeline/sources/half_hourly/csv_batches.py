@@ -1,6 +1,8 @@
 """Half-hourly CSV. Clean blocks are parsed typed; only an untidy block takes a slower path."""
 
 import csv
+import io
+import os
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import IO
@@ -34,10 +36,21 @@ def read_line(stream: IO[bytes], label: str) -> bytes:
     return line
 
 
+def _whole_lines(stream: IO[bytes], label: str) -> bytes:
+    if not isinstance(getattr(stream, "raw", None), io.FileIO):
+        return stream.read(batches.BLOCK_BYTES) + read_line(stream, label)
+    # In a plain file, finding the end first saves copying the block.
+    start = stream.tell()
+    size = min(batches.BLOCK_BYTES, os.fstat(stream.fileno()).st_size - start)
+    stream.seek(start + size)
+    size += len(read_line(stream, label))
+    stream.seek(start)
+    return stream.read(size)
+
+
 def line_blocks(stream: IO[bytes], label: str) -> Iterator[bytes]:
     """Blocks that end at the end of a record."""
-    while block := stream.read(batches.BLOCK_BYTES):
-        block += read_line(stream, label)
+    while block := _whole_lines(stream, label):
         open_quote = b'"' in block and block.count(b'"') % 2
         for _ in range(HEADER_WITHIN_ROWS if open_quote else 0):
             block += (line := read_line(stream, label))
@@ -80,9 +93,7 @@ class _Parser:
                 )
                 # A stray quote can swallow rows, and a short row can shift its cells.
                 whole = not quoted or frame.height == block.count(b"\n") + (block[-1] != 10)
-                if whole and self._nothing_odd(frame):
-                    return frame.select(*self.layout.columns)
-                return None
+                return frame if whole and self._nothing_odd(frame) else None
         return None
 
     def _nothing_odd(self, frame: pl.DataFrame) -> bool:

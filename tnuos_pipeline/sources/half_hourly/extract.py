@@ -13,7 +13,7 @@ from tnuos_pipeline.domain.findings import Finding
 from tnuos_pipeline.domain.years import ChargingYear
 
 Arrays = Mapping[str, NDArray[Any]]
-"""By `year/feed/run/ids` and `.../mwh`, `year/any_row`, and `year/unfinished/column`."""
+"""By `year/feed/run/slab/ids` and `.../mwh`, `year/any_row`, and `year/unfinished/column`."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,8 @@ class Summary:
     rows: int = 0
     listed_rows: int = 0
     years: list[int] = field(default_factory=list)
+    runs: list[int] = field(default_factory=list)
+    """The settlement runs that it holds, by rank; 0 for rows that name none."""
     last_metered_day: str | None = None
     findings: list[tuple[dict[str, Any], int | None]] = field(default_factory=list)
     """Each with the year that it bears on, where that is known."""

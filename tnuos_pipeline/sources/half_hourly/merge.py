@@ -1,5 +1,6 @@
 """Extracts from many files, merged into one grid for each feed and year."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, fields
@@ -21,7 +22,6 @@ from tnuos_pipeline.sources.half_hourly.reader import CONFLICT_REMEDY, OVERLAP_R
 from tnuos_pipeline.sources.half_hourly.segments import Pieces, integrate
 
 _MOST_CONFLICTS = 50
-_SLAB_ROWS = 20_000
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,7 @@ class Source:
     """One file's extract. Opening it gives its arrays and the units that they are laid out for."""
 
     label: str
+    runs: Sequence[int]
     open: Callable[[], AbstractContextManager[tuple[Arrays, tuple[str, ...]]]]
 
 
@@ -42,7 +43,8 @@ class YearMerge:
         self._first_day, self._prefix = year_span(year)[0], f"{year.start}/"
         self._places: dict[tuple[str, ...], Ints] = {}
         height = len(units) * year.day_count
-        self._grids = {feed: np.full((height, WIDTH), np.nan) for feed in (Feed.METERED, Feed.FPN)}
+        self._no_rows = np.broadcast_to(np.nan, (height, WIDTH))
+        self._grids: dict[Feed, Floats] = defaultdict(self._no_rows.copy)
         self._filled = {feed: np.zeros(height, bool) for feed in Feed}
         self._conflicts = 0
         self.periods_with_rows = {
@@ -50,34 +52,33 @@ class YearMerge:
         }
 
     def grid(self, feed: Feed) -> Floats:
-        return self._grids[feed].reshape(len(self.units), self.year.day_count, WIDTH)
+        return self._grids.get(feed, self._no_rows).reshape(
+            len(self.units), self.year.day_count, WIDTH
+        )
 
     def merge(self) -> None:
-        later: dict[int, list[Source]] = {}
-        unfinished: list[tuple[str, Pieces]] = []
+        unfinished: dict[str, Pieces] = {}
         # Rows with no run must agree with whichever run prevails, so they go in last.
-        for source in self.sources:
-            with source.open() as (arrays, units):
-                for name, mask in self.periods_with_rows.items():
-                    if self._prefix + name in arrays:
-                        mask.reshape(-1)[arrays[self._prefix + name]] = True
-                if f"{self._prefix}unfinished/cell" in arrays:
-                    unfinished.append((source.label, self._unfinished(arrays, units)))
-                for rank in {rank for _, rank in self._blocks_in(arrays)}:
-                    later.setdefault(rank, []).append(source)
-        for rank in sorted(later, key=lambda each: each or len(SETTLEMENT_RUNS) + 1):
-            self._merge_run(rank, later[rank])
-        self._add_unfinished(unfinished)
+        for rank in (*range(1, len(SETTLEMENT_RUNS) + 1), 0):
+            this_run: dict[Feed, NDArray[np.bool_]] = {}
+            for source in (each for each in self.sources if rank in (each.runs or [0])):
+                with source.open() as (arrays, units):
+                    for name, mask in self.periods_with_rows.items():
+                        if self._prefix + name in arrays:
+                            mask.reshape(-1)[arrays[self._prefix + name]] = True
+                    if f"{self._prefix}unfinished/cell" in arrays:
+                        unfinished[source.label] = self._unfinished(arrays, units)
+                    for feed, rows, mwh in self._slabs(arrays, units, rank):
+                        if rank and feed not in this_run:
+                            this_run[feed] = np.zeros(self._grids[feed].shape, bool)
+                        self._lay(feed, rows, mwh, this_run.get(feed), source)
+        self._add_unfinished(list(unfinished.items()))
         self._add_settled_fpn()
         if self._conflicts > _MOST_CONFLICTS:
             self.found.error(
                 f"{self._conflicts - _MOST_CONFLICTS:,} more periods of {self.year} conflict.",
                 "Correct those listed, and check again.",
             )
-
-    def _blocks_in(self, arrays: Arrays) -> list[tuple[Feed, int]]:
-        names = (name.split("/") for name in arrays if name.startswith(self._prefix))
-        return [(Feed(parts[1]), int(parts[2])) for parts in names if parts[-1] == "ids"]
 
     def _grid_rows(self, unit_days: Ints, units: tuple[str, ...]) -> Ints:
         """Negative for a unit that is not in force this year."""
@@ -87,27 +88,15 @@ class YearMerge:
         day, unit = np.divmod(unit_days, len(units))
         return self._places[units][unit] * self.year.day_count + day - self._first_day
 
-    def _block(
-        self, arrays: Arrays, units: tuple[str, ...], feed: Feed, rank: int
-    ) -> tuple[Ints, Floats]:
-        name = f"{self._prefix}{feed}/{rank}"
-        rows, mwh = self._grid_rows(arrays[f"{name}/ids"], units), arrays[f"{name}/mwh"]
-        return (rows, mwh) if rows.min() >= 0 else (rows[rows >= 0], mwh[rows >= 0])
-
-    def _merge_run(self, rank: int, sources: list[Source]) -> None:
-        """A later run replaces an earlier one; any other difference is a conflict."""
-        this_run: dict[Feed, NDArray[np.bool_]] = {}
-        for source in sources:
-            with source.open() as (arrays, units):
-                for feed in (feed for feed, run in self._blocks_in(arrays) if run == rank):
-                    if feed not in self._grids:
-                        self._grids[feed] = np.full_like(self._grids[Feed.FPN], np.nan)
-                    if rank and feed not in this_run:
-                        this_run[feed] = np.zeros(self._grids[feed].shape, bool)
-                    rows, mwh = self._block(arrays, units, feed, rank)
-                    for start in range(0, len(rows), _SLAB_ROWS):
-                        slab = slice(start, start + _SLAB_ROWS)
-                        self._lay(feed, rows[slab], mwh[slab], this_run.get(feed), source)
+    def _slabs(
+        self, arrays: Arrays, units: tuple[str, ...], rank: int | None
+    ) -> Iterator[tuple[Feed, Ints, Floats]]:
+        for name in (n for n in arrays if n.startswith(self._prefix) and n.endswith("/ids")):
+            _, feed, run, _, _ = name.split("/")
+            if rank in (None, int(run)):
+                rows, mwh = self._grid_rows(arrays[name], units), arrays[name.replace("ids", "mwh")]
+                kept = slice(None) if rows.min() >= 0 else rows >= 0
+                yield Feed(feed), rows[kept], mwh[kept]
 
     def _lay(
         self,
@@ -117,6 +106,7 @@ class YearMerge:
         this_run: NDArray[np.bool_] | None,
         source: Source,
     ) -> None:
+        """A later run replaces an earlier one; any other difference is a conflict."""
         grid, merged = self._grids[feed], mwh
         if self._filled[feed][rows].any():
             held = grid[rows]
@@ -136,9 +126,9 @@ class YearMerge:
     def _every_block(self, feed: Feed) -> Iterator[tuple[str, Ints, Floats]]:
         for source in self.sources:
             with source.open() as (arrays, units):
-                for each, rank in self._blocks_in(arrays):
+                for each, rows, mwh in self._slabs(arrays, units, None):
                     if each is feed:
-                        yield source.label, *self._block(arrays, units, feed, rank)
+                        yield source.label, rows, mwh
 
     def files_with(
         self, feed: Feed, cells: Ints, mwh: Floats, avoiding: str = ""

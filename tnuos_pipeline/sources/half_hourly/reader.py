@@ -23,9 +23,9 @@ from tnuos_pipeline.sources.half_hourly.calendar import (
     year_of,
     year_span,
 )
-from tnuos_pipeline.sources.half_hourly.columns import Floats
+from tnuos_pipeline.sources.half_hourly.columns import Floats, clean_unit_id
 from tnuos_pipeline.sources.half_hourly.csv_batches import csv_batches
-from tnuos_pipeline.sources.half_hourly.extract import Extract, Summary, WantedUnits
+from tnuos_pipeline.sources.half_hourly.extract import Extract, Summary
 from tnuos_pipeline.sources.half_hourly.json_batches import json_batches
 from tnuos_pipeline.sources.half_hourly.layouts import Feed, Reading, UnrecognisedError
 from tnuos_pipeline.sources.half_hourly.phybmdata import phybmdata_batches, phybmdata_separator
@@ -37,7 +37,9 @@ from tnuos_pipeline.sources.unit_list import is_unit_list
 
 CONFLICT_REMEDY = "Remove the wrong row, or mark the correction with a later settlement run."
 OVERLAP_REMEDY = "Remove the wrong segment."
-_COMPACT_PIECES_AT = 4_000_000
+_SLAB_ROWS = 10_000
+# More than a national year of PN holds; beyond it, repeated rows must not fill the memory.
+_COMPACT_PIECES_AT = 8_000_000
 
 
 def _batches(member: Member, reading: Reading, found: Findings) -> Iterator[Batch]:
@@ -68,13 +70,10 @@ def name_period(units: tuple[str, ...], cell: int) -> str:
 
 
 class _Reader:
-    def __init__(self, file: InputFile, wanted: WantedUnits) -> None:
-        self.label, self.wanted, self.unit_count = file.label, wanted, max(1, len(wanted.ids))
-        self.summary, self.faults, self.decoders = (
-            Summary(),
-            RowFaults(file.label),
-            Decoders(wanted),
-        )
+    def __init__(self, file: InputFile, decoders: Decoders) -> None:
+        self.label, self.decoders, self.wanted = file.label, decoders, decoders.wanted
+        self.unit_count = max(1, len(self.wanted.ids))
+        self.summary, self.faults, self.ids_met = Summary(), RowFaults(file.label), set[str]()
         self.energy: dict[tuple[Feed, int], UnitDays] = {}
         self.any_row: dict[str, NDArray[np.bool_]] = {}
         self.days_seen = np.zeros(DAY_COUNT, bool)
@@ -89,13 +88,14 @@ class _Reader:
         self.summary.rows += batch.frame.height
         if self.summary.rows > limits.FEED_ROWS:
             raise limits.exceeded(label, f"{limits.FEED_ROWS:,} rows")
-        rows = Rows(batch, label, self.decoders, self.faults)
+        rows = Rows(batch, label, self.decoders, self.faults, self.ids_met)
         if batch.layout.values:
             self._add_periods(rows)
         else:
             self._add_segments(rows)
         self.summary.listed_rows += int(np.count_nonzero(rows.sound & rows.listed))
-        self.days_seen[rows.day if rows.sound.all() else rows.day[rows.day >= 0]] = True
+        days = np.append(rows.day[1:][rows.day[1:] != rows.day[:-1]], rows.day[0])
+        self.days_seen[days[days >= 0]] = True
 
     def _add_periods(self, rows: Rows) -> None:
         layout = rows.batch.layout
@@ -108,9 +108,12 @@ class _Reader:
             name = "idle_omitted" if layout.omits_idle_units else "any_row"
             if name not in self.any_row:
                 self.any_row[name] = np.zeros(DAY_COUNT * WIDTH, bool)
-            slots = rows.day * WIDTH + period - 1
+            slots = rows.day * WIDTH
+            slots += period
+            slots -= 1
             self.any_row[name][slots if rows.sound.all() else slots[rows.sound]] = True
-        unit_days = rows.day * self.unit_count + rows.unit
+        unit_days = rows.day * self.unit_count
+        unit_days += rows.unit
         ranks = [0] if run is None else np.flatnonzero(np.bincount(np.maximum(run, 0))).tolist()
         for feed, (role, factor) in layout.values.items():
             usable = rows.sound & rows.listed
@@ -165,7 +168,8 @@ class _Reader:
         at = np.flatnonzero(rows.sound & rows.listed & (end > start))
         if not len(at):
             return
-        source, timed = split_at_periods(start[at], end[at], from_mw[at], to_mw[at])
+        every = slice(None) if len(at) == len(start) else at
+        source, timed = split_at_periods(start[every], end[every], from_mw[every], to_mw[every])
         at, day = at[source], rows.day[at[source]]
         days = calendar()
         slot = timed.cell - days.starts.take(day) // PERIOD_SECONDS
@@ -190,9 +194,11 @@ class _Reader:
     def _settle_segments(self) -> Pieces | None:
         if not self.pieces:
             return None
-        areas = integrate(self.pieces)
-        unit_days, slot = np.divmod(areas.cell[areas.whole], WIDTH)
-        self._place(Feed.FPN, 0, unit_days, slot + 1, areas.mwh[areas.whole], None, None)
+        areas, self.pieces = integrate(self.pieces), []
+        for start in range(0, len(areas.cell), _SLAB_ROWS * WIDTH):
+            whole = start + np.flatnonzero(areas.whole[start : start + _SLAB_ROWS * WIDTH])
+            unit_days, slot = np.divmod(areas.cell[whole], WIDTH)
+            self._place(Feed.FPN, 0, unit_days, slot + 1, areas.mwh[whole], None, None)
         cells_a_day = WIDTH * self.unit_count
 
         def conflict(n: int) -> Finding:
@@ -226,10 +232,13 @@ class _Reader:
             for (feed, rank), energy in self.energy.items():
                 ids = energy.ids
                 inside = (ids >= first * self.unit_count) & (ids < stop * self.unit_count)
-                if inside.any():
-                    name = f"{year.start}/{feed}/{rank}"
-                    arrays[f"{name}/ids"] = ids[inside]
-                    arrays[f"{name}/mwh"] = energy.mwh if inside.all() else energy.mwh[inside]
+                for start in range(0, len(ids), _SLAB_ROWS):
+                    slab = slice(start, start + _SLAB_ROWS)
+                    if inside[slab].any():
+                        name = f"{year.start}/{feed}/{rank}/{start}"
+                        rows = slice(None) if inside[slab].all() else inside[slab]
+                        arrays[f"{name}/ids"] = ids[slab][rows]
+                        arrays[f"{name}/mwh"] = energy.mwh[slab][rows]
             for name, slots in self.any_row.items():
                 arrays[f"{year.start}/{name}"] = np.flatnonzero(slots[first * WIDTH : stop * WIDTH])
             if unfinished:
@@ -237,15 +246,16 @@ class _Reader:
                 for column, values in vars(unfinished[(day >= first) & (day < stop)]).items():
                     arrays[f"{year.start}/unfinished/{column}"] = values
         summary = self.summary
+        summary.runs = sorted({rank for _, rank in self.energy})
         summary.years = [year.start for year in self._years()]
         if self.any_row and summary.years:
             summary.last_metered_day = day_of(np.flatnonzero(self.days_seen)[-1]).isoformat()
         summary.findings = self.faults.saved()
-        return Extract(summary, arrays, sorted(self.decoders.ids_in_file))
+        return Extract(summary, arrays, sorted(map(clean_unit_id, self.ids_met)))
 
 
-def read_file(file: InputFile, reading: Reading, wanted: WantedUnits) -> Extract:
-    reader, found = _Reader(file, wanted), Findings()
+def read_file(file: InputFile, reading: Reading, decoders: Decoders) -> Extract:
+    reader, found = _Reader(file, decoders), Findings()
     with found.collecting():
         for member in files.members(file):
             try:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+import polars as pl
 from numpy.typing import NDArray
 
 from tnuos_pipeline.domain.findings import Finding, Severity
@@ -25,11 +26,10 @@ _DAY_SECONDS = 86_400
 
 
 class Decoders:
-    """Kept for the length of a file."""
+    """For one thread, and kept from file to file: thousands of files repeat the same texts."""
 
     def __init__(self, wanted: WantedUnits) -> None:
-        self.ids_in_file: set[str] = set()
-        self._wanted = wanted
+        self.wanted = wanted
         self.units = {"bm_unit": Decoder(self._unit), "grid_unit": Decoder(self._unit)}
         self.days, self.periods = Decoder(columns.read_day), Decoder(columns.read_period)
         self.runs = Decoder(columns.read_run, blank=0)
@@ -38,9 +38,7 @@ class Decoders:
         self.month_first_times = Decoder(partial(columns.read_time, month_first=True))
 
     def _unit(self, text: str) -> int:
-        name = columns.clean_unit_id(text)
-        self.ids_in_file.add(name)
-        return self._wanted.place.get(name, NOT_LISTED)
+        return self.wanted.place.get(columns.clean_unit_id(text), NOT_LISTED)
 
 
 @dataclass
@@ -51,6 +49,7 @@ class Rows:
     label: str
     decoders: Decoders
     faults: RowFaults
+    ids_met: set[str]
 
     def __post_init__(self) -> None:
         frame = self.batch.frame
@@ -58,8 +57,9 @@ class Rows:
         if "record_type" in frame.columns:
             self.sound = self.decoders.is_pn.in_runs(frame["record_type"]) == 1
         self._considered = self.sound.copy()
-        self.day = np.full(frame.height, FAULTY)
-        if "settlement_date" in frame.columns:
+        if "settlement_date" not in frame.columns:
+            self.day = np.full(frame.height, FAULTY)
+        else:
             self.day = columns.days(frame["settlement_date"], self.decoders.days)
             self._check("settlement_date", self.day < 0, columns.read_day)
         self.unit = self._units()
@@ -93,19 +93,27 @@ class Rows:
     def _units(self) -> Ints:
         frame = self.batch.frame
         roles = [role for role in self.decoders.units if role in frame.columns]
-        unit = self.decoders.units[roles[0]](frame[roles[0]])
+        unit = self.decoders.units[roles[0]](frame[roles[0]], self.ids_met)
         if len(roles) > 1 and unit.min() < 0:
             unit = np.where(
-                unit < 0, np.maximum(unit, self.decoders.units[roles[1]](frame[roles[1]])), unit
+                unit < 0,
+                np.maximum(unit, self.decoders.units[roles[1]](frame[roles[1]], self.ids_met)),
+                unit,
             )
         self._check(roles[0], unit == FAULTY, str)
         return unit
 
     def periods(self, day: Ints) -> Ints:
         period = columns.periods(self.batch.frame["settlement_period"], self.decoders.periods)
+        lengths = calendar().periods
+        if (
+            day.min() >= 0
+            and period.min() >= 1
+            and period.max() <= lengths[day.min() : day.max() + 1].min()
+        ):
+            return period
         unreadable = (period < 1) | (period > 50)
         self._check("settlement_period", unreadable, columns.read_period)
-        lengths = calendar().periods
         self.reject(
             (period > lengths.take(day)) & ~unreadable & (day >= 0),
             lambda n: (
@@ -125,6 +133,8 @@ class Rows:
     def numbers(self, role: str, *, may_be_blank: bool = False) -> Floats:
         cells = self.batch.frame[role]
         values = columns.numbers(cells, self.batch.style)
+        if values.min() >= -_LARGEST and values.max() <= _LARGEST:  # False if any is NaN.
+            return values
         bad = ~(np.abs(values) <= _LARGEST) & self.listed
         if may_be_blank:
             bad &= cells.is_not_null().to_numpy()
@@ -135,7 +145,9 @@ class Rows:
         cells, starts = self.batch.frame[role], calendar().starts
         time = columns.seconds(cells, self.decoders.times)
         # Elexon's CSV writes times month first; the settlement date beside them settles it.
-        far = (self.day >= 0) & (np.abs(time - starts.take(self.day)) > 2 * _DAY_SECONDS)
+        far = np.zeros(0, bool)
+        if not isinstance(cells.dtype, pl.Datetime):
+            far = (self.day >= 0) & (np.abs(time - starts.take(self.day)) > 2 * _DAY_SECONDS)
         if far.any():
             other = columns.seconds(cells, self.decoders.month_first_times)
             near = np.abs(other - starts.take(self.day)) <= 2 * _DAY_SECONDS

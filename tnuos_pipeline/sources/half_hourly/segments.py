@@ -1,6 +1,7 @@
 """PN segments: straight lines in MW, whose area within a period is its FPN."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,7 @@ from tnuos_pipeline.sources.half_hourly.columns import Floats
 _SECONDS_AN_HOUR = 3600
 _SAME_MW = 0.001
 _SECOND_BITS = 11
+_BAND_PIECES = 250_000
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,8 @@ class Pieces:
 
     @classmethod
     def joined(cls, parts: list["Pieces"]) -> "Pieces":
+        if len(parts) == 1:
+            return parts[0]
         columns = zip(*(vars(part).values() for part in parts), strict=True)
         return cls(*(np.concatenate(column) for column in columns))
 
@@ -47,7 +51,7 @@ class Pieces:
         """Sorted by cell and time, with each repeated segment once."""
         key = (((self.cell << _SECOND_BITS) + self.start) << _SECOND_BITS) + self.end
         order = np.argsort(key, kind="stable")
-        pieces, key = self[order], key[order]
+        pieces, key = (self, key) if (np.diff(order) == 1).all() else (self[order], key[order])
         fresh = np.ones(len(key), bool)
         fresh[1:] = (
             (np.diff(key) != 0) | (np.diff(pieces.from_mw) != 0) | (np.diff(pieces.to_mw) != 0)
@@ -105,6 +109,36 @@ def _without_overlaps(pieces: Pieces) -> tuple[Pieces, Ints, Ints]:
 
 
 def integrate(parts: list[Pieces]) -> Areas:
+    """In bands of cells, so that sorting never needs several copies of a whole year."""
+    parts = [part for part in parts if len(part)]
+    spans = [(part.cell.min(), part.cell.max()) for part in parts]
+    count = 1 + sum(map(len, parts)) // _BAND_PIECES
+    edges = (
+        np.linspace(min(spans)[0], max(high for _, high in spans) + 1, count + 1)
+        .round()
+        .astype(np.int64)
+    )
+    bands = []
+    for low, stop in pairwise(edges):
+        near = (
+            part
+            for part, span in zip(parts, spans, strict=True)
+            if span[0] < stop and span[1] >= low
+        )
+        inside = [part[np.flatnonzero((part.cell >= low) & (part.cell < stop))] for part in near]
+        if any(map(len, inside)):
+            bands.append(_integrate_band(inside))
+    return Areas(
+        unfinished=Pieces.joined([band.unfinished for band in bands]),
+        **{
+            name: np.concatenate([getattr(band, name) for band in bands])
+            for name in vars(bands[0])
+            if name != "unfinished"
+        },
+    )
+
+
+def _integrate_band(parts: list[Pieces]) -> Areas:
     pieces, overlapping, conflicting = _without_overlaps(Pieces.joined(parts).in_order())
     firsts = np.flatnonzero(np.diff(pieces.cell, prepend=-1))
     whole = np.add.reduceat(pieces.end - pieces.start, firsts) == PERIOD_SECONDS
