@@ -102,8 +102,8 @@ def as_segments(fpn: pl.DataFrame) -> pl.DataFrame:
         bmUnit="bm_unit",
         settlementDate="settlement_date",
         settlementPeriod="settlement_period",
-        timeFrom=pl.col("opens") + pl.duration(minutes=pl.Series(start)),
-        timeTo=pl.col("opens") + pl.duration(minutes=pl.Series(end)),
+        timeFrom=pl.col("opens") + pl.duration(minutes=pl.lit(pl.Series(start))),
+        timeTo=pl.col("opens") + pl.duration(minutes=pl.lit(pl.Series(end))),
         levelFrom=(2 * pl.col("mwh") + pl.Series(start / 15 - 1)).round(3),
         levelTo=(2 * pl.col("mwh") + pl.Series(end / 15 - 1)).round(3),
     )

@@ -18,7 +18,7 @@ GROUP BY bm_unit
 def duckdb_query(metered: Path, fpn: Path) -> float:
     import duckdb
 
-    return float(sum(mwh for _, mwh in duckdb.sql(_QUERY.format(metered, fpn)).fetchall()))
+    return float(sum(mwh for _, mwh in duckdb.execute(_QUERY.format(metered, fpn)).fetchall()))
 
 
 def pandas_merge(metered: Path, fpn: Path) -> float:

@@ -1,0 +1,67 @@
+import os
+
+import pytest
+from filelock import FileLock
+from hypothesis import HealthCheck, settings
+
+from tests.support import Folder, program, tnuos
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+os.environ["NO_PROXY"] = os.environ["no_proxy"] = "127.0.0.1,localhost"
+
+_OFFLINE = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+]
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return Folder(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def example(tmp_path_factory):
+    """The example's `inputs`, and a `store` with its four years. Tests must not change either."""
+    base = tmp_path_factory.getbasetemp()
+    root = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "example"
+    with FileLock(root.with_suffix(".lock")):
+        if not root.exists():
+            tnuos("init", root / "inputs")
+            tnuos(
+                "backfill",
+                root / "inputs",
+                "--from=2024/25",
+                "--to=2027/28",
+                "--store",
+                root / "store",
+            )
+    return root
+
+
+@pytest.fixture
+def page():
+    """A page in headless Chromium, with the errors that it logs."""
+    chromium = program("chromium", "chromium-browser", "google-chrome")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, args=_OFFLINE)
+        tab = browser.new_page(viewport={"width": 1280, "height": 900})
+        tab.errors = []
+        tab.on("pageerror", lambda error: tab.errors.append(str(error)))
+        tab.route(
+            lambda url: not url.startswith(("file:", "http://127.0.0.1:")),
+            lambda route: route.abort(),
+        )
+        yield tab
+        browser.close()

@@ -1,0 +1,57 @@
+"""Every model accepts the example's table, and rejects a spoilt copy; every identity can fail."""
+
+import shutil
+
+import polars as pl
+import pytest
+
+from tnuos_pipeline.domain.years import ChargingYear
+from tnuos_pipeline.pipeline.stages import STAGE_OF
+from tnuos_pipeline.pipeline.workspace import Workspace
+from tnuos_pipeline.schemas.identities import IDENTITIES
+from tnuos_pipeline.schemas.validation import schema_failure
+
+
+@pytest.fixture(scope="module")
+def tables(example, tmp_path_factory):
+    store = shutil.copytree(example / "store", tmp_path_factory.mktemp("schemas") / "store")
+    return Workspace(example / "inputs", store).year_run(ChargingYear(2026)).table
+
+
+def spoilt(table, frame):
+    yield "a missing column", frame.drop(frame.columns[-1])
+    if table.key:
+        yield "a repeated key", pl.concat([frame, frame])
+    for column in table.columns:
+        bad = [] if column.optional else [None]
+        bad += [float("inf"), float("nan")] if column.dtype == pl.Float64 else []
+        bad += [] if column.least is None else [column.least - 1]
+        bad += ["nonsense"] if column.choices else []
+        for value in bad:
+            yield (
+                f"{column.name} = {value}",
+                frame.with_columns(pl.lit(value, column.dtype).alias(column.name)),
+            )
+
+
+@pytest.mark.parametrize("table", STAGE_OF, ids=lambda table: table.name)
+def test_each_model_rejects_bad_values(tables, table):
+    frame = tables(table).head(1)
+    assert frame.height == 1, "the example should show every table"
+    assert schema_failure(table, frame) is None
+    for what, bad in spoilt(table, frame):
+        assert schema_failure(table, bad), what
+
+
+@pytest.mark.parametrize("table", IDENTITIES, ids=lambda table: table.name)
+def test_each_identity_holds_and_can_fail(tables, table):
+    column = next(
+        c
+        for c in ("mtpstec_mw", "energy_mwh", "share", "total_initial_gbp", "invoice_gbp")
+        if c in table.schema
+    )
+    broken = tables(table).with_columns(pl.col(column) + 0.01 * (pl.int_range(pl.len()) == 0))
+    assert IDENTITIES[table].breaches(tables) == []
+    assert (
+        len(IDENTITIES[table].breaches(lambda each: broken if each is table else tables(each))) == 1
+    )
