@@ -61,8 +61,8 @@ TABLES = {
     "tnuos.toml": b'gaps = "zero"\ninterlink_firm_weight = 0.5\nneso_url = "http://127.0.0.1:1"\n',
     "reference/u.json": b'[{"nationalGridBmUnit": "A-1", "elexonBmUnit": "T_A-1"}]',
     "tec_register/r.csv": (
-        b"Project Name,Project ID,MW Connected,MW Increase / Decrease,MW Effective "
-        b"From\nA,p,1,2,2026/01/01\n"
+        b"Project Name,Project ID,MW Connected,MW Increase / Decrease,MW Effective From\n"
+        b"A,p,1,2,2026/01/01\n"
     ),
     "tariffs/t.csv": "Publication,Year_FY,Published_Date,Substation_Name,Tariff_£/kW\nFinal,2027,30/01/2026,X,1.5\n".encode(),
 }

@@ -93,8 +93,8 @@ LAYOUTS = {
         b"(MW)\nT_A-1,2024-06-01,2,40\nT_A-1,2024-06-01,1,20\n<EOF>"
     ),
     "continental": (
-        b"BM Unit;Settlement Date;Settlement Period;MWh\n\nt_a 1 "
-        b";01.06.2024;1;9,750\n;;;\nT_A-1;45444;2,0;20,25\n"
+        b"BM Unit;Settlement Date;Settlement Period;MWh\n\n"
+        b"T_A-1;45444;2,0;20,25\n;;;\nt_a 1 ;01.06.2024;1;9,750\n"
     ),
     "utf-16": OWN.replace(",", "\t").encode("utf-16"),
     "quoted": (

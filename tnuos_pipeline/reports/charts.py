@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from tnuos_pipeline.domain.money import figure, pounds
 
-_WIDTH, _RIGHT_MARGIN, _AXIS_HEIGHT = 420, 18, 42
-_CHARACTER_WIDTH, _LONGEST_LABEL = 6.6, 22
+_WIDTH, _RIGHT_MARGIN, _AXIS_HEIGHT = 390, 20, 42
+_CHARACTER_WIDTH, _LONGEST_LABEL = 7.0, 21
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ def bar_chart(
         name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…"
         for name, _ in rows
     ]
-    left = 12 + _CHARACTER_WIDTH * max(map(len, names), default=0)
+    left = 16 + _CHARACTER_WIDTH * max(map(len, names), default=0)
 
     def x(amount: float) -> float:
         return round(

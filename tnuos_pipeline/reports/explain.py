@@ -117,6 +117,12 @@ class Explainer:
                 f"Tariffs are from {origin}. 1 MW is 1,000 kW; each line is rounded to the penny "
                 "[ours]."
             )
+        if method is Method.WACM1 and station["multi_technology"]:
+            step.say(
+                "Each tariff part has its own capacity. MTPSTEC is a technology's share of TEC. "
+                "MTPSTECPK shares TEC among those that pay Peak. MTPSECS shares it by effective "
+                "capacity E, where EALF is the ALF for Conventional Carbon and otherwise 1 [A8]."
+            )
         self._working(step, station, method, final=False)
         return step
 

@@ -38,17 +38,18 @@ def _mean(years: list[Row], prefix: str, generic: str) -> str:
     return f"({' + '.join(terms + [generic] * (YEARS_AVERAGED - len(terms)))}) ÷ {YEARS_AVERAGED}"
 
 
-def _history(step: Step, years: list[Row]) -> None:
+def _history(step: Step, years: list[Row], prefix: str = "") -> None:
+    factor, capacity = f"{prefix}load_factor", "station_capacity_mwh" if prefix else "capacity_mwh"
     step.table(
         ("Year", "Output MWh", "Capacity MWh", "Load factor", "Data", "Treatment"),
         (
             (
                 row["data_year"],
                 figure(row["energy_mwh"], 0),
-                figure(row["capacity_mwh"], 0),
-                "-" if row["load_factor"] is None else f"{row['load_factor']:.6f}",
+                figure(row[capacity], 0),
+                "-" if row[factor] is None else f"{row[factor]:.6f}",
                 "-" if row["coverage"] is None else f"{row['coverage']:.2%}",
-                row["treatment"],
+                row[f"{prefix}treatment"],
             )
             for row in years
         ),
@@ -72,11 +73,14 @@ def _alf_step(title: str, alfs: Row, years: list[Row], intro: str) -> Step:
         step.say(_NOT_CALCULATED[alfs["basis"]])
     result("ALF over MTPSTEC" if technology else "ALF", "alf")
     if technology:
-        result("ALF over station TEC, for the Original [A8]", "station_tec_alf", "station_tec_")
         if alfs["scaled_generic_alf"] != alfs["alf"]:
             scaled = f"{generic} × {figure(alfs['generic_scale'])}"
             name = "ALF for WACM1's Shared part, generic scaled by ΣCAP ÷ TEC [WACM]"
             result(name, "scaled_generic_alf", fill=scaled)
+        if calculated:
+            step.say("By default the Original sets the same output against the whole TEC [A8].")
+            _history(step, years, "station_tec_")
+        result("ALF over station TEC", "station_tec_alf", "station_tec_")
     return step
 
 

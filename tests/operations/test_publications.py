@@ -1,0 +1,130 @@
+import json
+import shutil
+
+import pytest
+
+from tests.rules.test_interlinks import SHARES, measured_pair, shares
+from tests.support import ROOT, TARIFFS, tnuos
+from tnuos_pipeline.domain.kinds import Publication
+from tnuos_pipeline.domain.years import ChargingYear
+from tnuos_pipeline.schemas.catalogue import RESULT_TABLES
+from tnuos_pipeline.store.layout import Store
+from tnuos_pipeline.store.publications import find_results, publish
+from tnuos_pipeline.store.results import checksums
+
+
+def seal(folder, kind=Publication.FINAL, **options):
+    folder.save(**options)
+    return publish(Store(folder.store), ChargingYear(2026), kind)
+
+
+def revise(folder):
+    """A's ALF falls from 0.45 to 0.2, so its measure from 40.5 to 18 MW against B's 48."""
+    folder.history("T_A-1", *[9] * 6)
+
+
+def test_republishing_makes_a_new_revision_and_no_run_changes_the_old(folder):
+    folder.station(alf=0.5).save()
+    assert "Published 2026/27:draft:1" in folder.command("publish", "--year=2026/27", "--as=draft")
+    first = checksums(folder.store / "published/2026-27/draft-1")
+    folder.write("wider_tariffs.csv", TARIFFS, "2026/27,1,9,9,9,9")
+    assert seal(folder, Publication.DRAFT).name == "2026/27:draft:2"
+    assert checksums(folder.store / "published/2026-27/draft-1") == first
+    assert "£1,850,000.00" in folder.command("explain", "A", "--year=2026/27:draft:1")
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("station_charges.csv", "been changed"),
+        ("extra.txt", "been added"),
+        ("seal.json", "seal is missing or has been changed"),
+    ],
+)
+def test_verify_detects_a_changed_publication(folder, name, expected):
+    path = seal(folder.station(alf=0.5)).folder / name
+    assert "is unchanged" in folder.command("verify")
+    content = path.read_text().replace("5", "6", 1) if path.exists() else ""
+    path.unlink(missing_ok=True)
+    path.write_text(content)
+    assert expected in folder.command("verify", status=1)
+
+
+def test_verify_reproduces_from_the_inputs_and_ignores_files_added_since(folder):
+    seal(measured_pair(folder))
+    folder.energy("T_A-1", 2026, 30)
+    assert "reproduces to the penny" in folder.command("verify", folder.path)
+    revise(folder)
+    output = folder.command("verify", folder.path, status=1)
+    assert "metered/T_A-1-2020.parquet has changed" in output
+    assert "station_charges differs for A, B" in output
+
+
+def test_a_final_holds_its_alfs_and_shares_and_warns(folder):
+    seal(measured_pair(folder))
+    assert "published" not in folder.run().said("warning")
+    revise(folder)
+    same_year, next_year = folder.run(), folder.run(2027)
+    assert same_year.alf() == 0.45
+    assert (
+        "stays at 0.45, as published in 2026/27:final:1; today's inputs give 0.2"
+        in same_year.said("warning")
+    )
+    assert next_year.alf() == 0.2
+    assert shares(same_year) == shares(next_year) == [0.457627, 0.542373]
+    assert "shares of AB stay as published" in next_year.said("warning")
+    seal(folder)
+    assert "2026/27:final:2 reproduces" in folder.command("verify", folder.path)
+
+
+def test_a_draft_holds_nothing(folder):
+    seal(measured_pair(folder), Publication.DRAFT)
+    revise(folder)
+    assert folder.run().alf() == 0.2
+
+
+def test_a_reconciliation_needs_no_history_once_the_final_is_published(folder):
+    seal(measured_pair(folder))
+    shutil.rmtree(folder.path / "metered")
+    figures = folder.run()
+    assert (figures.alf(), shares(figures)) == (0.45, [0.457627, 0.542373])
+
+
+def test_reopening_corrects_a_final(folder):
+    seal(measured_pair(folder))
+    revise(folder)
+    seal(folder, reopen=True)
+    assert shares(folder.run(2027)) == [0.272727, 0.727273]
+
+
+def test_a_later_agreement_replaces_held_shares(folder):
+    seal(measured_pair(folder))
+    folder.write("interlink_shares.csv", SHARES, "AB,2027/28,A,1", "AB,2027/28,B,0")
+    assert shares(folder.run(2027)) == [1, 0]
+
+
+def test_edited_results_cannot_be_published(folder):
+    (folder.station(alf=0.5).save().folder / "station_charges.csv").write_text("edited")
+    assert "have changed" in folder.command("publish", "--year=2026/27", "--as=final", status=1)
+
+
+def test_a_newer_store_is_refused_untouched(folder):
+    folder.station(alf=0.5).save()
+    (folder.store / "store.json").write_text(json.dumps({"format_version": 2}))
+    before = checksums(folder.store)
+    for command in (["run", folder.path], ["explain", "A"]):
+        assert "format version 2" in folder.command(*command, status=1)
+    assert checksums(folder.store) == before
+
+
+def test_a_store_of_format_version_1_opens_whole(tmp_path):
+    """Never regenerate this fixture: it stands for what users have stored."""
+    shutil.unpack_archive(ROOT / "tests/fixtures/format-1.zip", tmp_path)
+    inputs, store = tmp_path / "inputs", tmp_path / "store"
+    for reference in ("2026/27", "2026/27:final:1"):
+        results = find_results(Store.to_read(store), reference)
+        assert all(results(table).columns for table in RESULT_TABLES)
+    assert "reproduces to the penny" in tnuos("verify", inputs, "--store", store)
+    assert "£343,220.34" in tnuos("explain", "A", "--store", store)
+    tnuos("run", inputs, "--year=2026/27", "--store", store)
+    assert "Change: £0.00" in tnuos("diff", "2026/27:final", "2026/27", "--store", store)

@@ -1,0 +1,61 @@
+"""The real web interface and daemon. TNUOS_SCREENSHOTS names a folder for the docs' pictures."""
+
+import os
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.operations.servers import Dagster, free_port, running
+from tests.support import ROOT, command_line, result_files
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="stops servers by process group")
+
+
+def test_dagster_dev_loads_the_workspace_and_materialises_the_example(example, tmp_path):
+    port = free_port()
+    (home := tmp_path / "home").mkdir()
+    (home / "dagster.yaml").write_bytes((ROOT / "dagster.yaml").read_bytes())
+    environment = os.environ | {"TNUOS_STORE": str(tmp_path / "store"), "DAGSTER_HOME": str(home)}
+    command = [sys.executable, "-m", "dagster", "dev", "--host=127.0.0.1", f"--port={port}"]
+    with running(command, tmp_path / "log", cwd=ROOT, env=environment):
+        assert Dagster(port).backfill("2026-27") == ["SUCCESS"]
+    assert result_files(tmp_path / "store/results/2026-27") == result_files(
+        example / "store/results/2026-27"
+    )
+
+
+def test_tnuos_ui_backfills_and_draws_the_graph_left_to_right(example, tmp_path, page):
+    port, store = free_port(), tmp_path / "store"
+    with running(
+        command_line("ui", example / "inputs", "--store", store, "--port", port), tmp_path / "log"
+    ):
+        dagster = Dagster(port)
+        # 2023/24 has no tariffs, and must fail alone.
+        assert sorted(dagster.backfill("2023-24", "2025-26", "2027-28")) == [
+            "FAILURE",
+            "SUCCESS",
+            "SUCCESS",
+        ]
+        page.set_viewport_size({"width": 2000, "height": 900})
+        page.goto(f"{dagster.url}/asset-groups")
+        groups = [
+            "a_input_files",
+            "b_tables_read",
+            "c_half_hourly",
+            "d_load_factors",
+            "f_charges",
+            "g_results",
+        ]
+        boxes = [
+            page.locator("svg foreignObject").get_by_text(name, exact=True).first for name in groups
+        ]
+        boxes[-1].wait_for(timeout=60_000)
+        page.wait_for_timeout(2000)
+        lefts = [box.bounding_box()["x"] for box in boxes]
+        page.screenshot(path=Path(os.environ.get("TNUOS_SCREENSHOTS", tmp_path), "lineage.png"))
+        assert lefts == sorted(set(lefts))
+    for year in ("2025-26", "2027-28"):
+        assert result_files(store / "results" / year) == result_files(
+            example / "store/results" / year
+        )
