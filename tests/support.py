@@ -39,7 +39,9 @@ def program(*names):
     """Its path. CI installs every program, so there a missing one fails instead of skipping."""
     path = next(filter(None, map(shutil.which, names)), None)
     if not path:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed")
+        (pytest.fail if os.environ.get("TNUOS_TEST_EVERYTHING") else pytest.skip)(
+            f"{names[0]} is not installed"
+        )
     return path
 
 

@@ -4,7 +4,7 @@ import shutil
 import pytest
 
 from tests.rules.test_interlinks import SHARES, measured_pair, shares
-from tests.support import ROOT, TARIFFS, tnuos
+from tests.support import ROOT, TARIFFS, TEC, tnuos
 from tnuos_pipeline.domain.kinds import Publication
 from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.schemas.catalogue import RESULT_TABLES
@@ -72,7 +72,11 @@ def test_a_final_holds_its_alfs_and_shares_and_warns(folder):
     )
     assert next_year.alf() == 0.2
     assert shares(same_year) == shares(next_year) == [0.457627, 0.542373]
-    assert "shares of AB stay as published" in next_year.said("warning")
+    assert "which fixes interlink shares: The station ALF of A stays" in next_year.said("warning")
+    folder.add("tec.csv", TEC, "B,2026-10-01,140")
+    raised = folder.run(2027)
+    assert raised.bill("B")["interlink_gbp"] == 474_576.27  # Still on its initial 120 MW.
+    assert "shares of AB stay as published in 2026/27:final:1" in raised.said("warning")
     seal(folder)
     assert "2026/27:final:2 reproduces" in folder.command("verify", folder.path)
 

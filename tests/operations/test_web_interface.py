@@ -40,12 +40,12 @@ def test_tnuos_ui_backfills_and_draws_the_graph_left_to_right(example, tmp_path,
         page.set_viewport_size({"width": 2000, "height": 900})
         page.goto(f"{dagster.url}/asset-groups")
         groups = [
-            "a_input_files",
-            "b_tables_read",
-            "c_half_hourly",
-            "d_load_factors",
-            "f_charges",
-            "g_results",
+            "input_files",
+            "tables_read",
+            "half_hourly",
+            "load_factors",
+            "charges",
+            "results",
         ]
         boxes = [
             page.locator("svg foreignObject").get_by_text(name, exact=True).first for name in groups

@@ -64,7 +64,10 @@ TABLES = {
         b"Project Name,Project ID,MW Connected,MW Increase / Decrease,MW Effective From\n"
         b"A,p,1,2,2026/01/01\n"
     ),
-    "tariffs/t.csv": "Publication,Year_FY,Published_Date,Substation_Name,Tariff_£/kW\nFinal,2027,30/01/2026,X,1.5\n".encode(),
+    "tariffs/t.csv": (
+        "Publication,Year_FY,Published_Date,Substation_Name,Tariff_£/kW\n"
+        "Final,2027,30/01/2026,X,1.5\n"
+    ).encode(),
 }
 
 

@@ -135,7 +135,7 @@ def _stage_assets(stage: stages.Stage) -> dg.AssetsDefinition:
     name=RESULTS,
     description="The year's CSVs, report, workbook and manifest, and the DuckDB file.",
     deps=[table.name for table in (RECONCILIATION, METHOD_IMPACT, FINDINGS)],
-    group_name="g_results",
+    group_name="results",
     partitions_def=YEARS,
     required_resource_keys=_NEEDS,
 )
@@ -159,7 +159,7 @@ def results(context: dg.AssetExecutionContext) -> dg.MaterializeResult[None]:
 
 
 SOURCE_ASSETS = [
-    dg.AssetSpec(name, description=description, group_name="a_input_files")
+    dg.AssetSpec(name, description=description, group_name="input_files")
     for name, (description, _) in lineage.SOURCES.items()
 ]
 ASSETS: list[dg.AssetSpec | dg.AssetsDefinition] = [

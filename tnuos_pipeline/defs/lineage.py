@@ -28,15 +28,15 @@ SOURCES: dict[str, tuple[str, tuple[str | Table, ...]]] = {
 }
 
 GROUPS = {
-    **dict.fromkeys(stages.READING, "b_tables_read"),
-    stages.HALF_HOURLY: "c_half_hourly",
-    stages.CAPACITY: "c_capacity",
-    stages.LOAD_FACTORS: "d_load_factors",
-    stages.LOCAL: "d_local_tariffs",
-    stages.WINTER: "e_winter",
-    stages.INTERLINKS: "e_interlinks",
-    stages.BILLS: "f_charges",
-    stages.FINDINGS: "g_results",
+    **dict.fromkeys(stages.READING, "tables_read"),
+    stages.HALF_HOURLY: "half_hourly",
+    stages.CAPACITY: "capacity",
+    stages.LOAD_FACTORS: "load_factors",
+    stages.LOCAL: "local_tariffs",
+    stages.WINTER: "winter",
+    stages.INTERLINKS: "interlinks",
+    stages.BILLS: "charges",
+    stages.FINDINGS: "results",
 }
 
 _Upstream = Table | str | tuple[Table, dg.PartitionMapping]
