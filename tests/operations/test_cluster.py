@@ -4,6 +4,7 @@ import os
 import re
 import sys
 from contextlib import ExitStack
+from pathlib import Path
 
 import pytest
 
@@ -31,16 +32,19 @@ def test_a_backfill_on_two_workers_matches_the_local_results(example, tmp_path):
     definitions = "--module-name=tnuos_pipeline.defs.definitions"
     with ExitStack() as stack:
 
-        def start(name, *command):
+        def start(name, script, *arguments):
             stack.enter_context(
                 running(
-                    [sys.executable, "-m", *command], tmp_path / name, env=environment, cwd=tmp_path
+                    [Path(sys.executable).with_name(script), *arguments],
+                    tmp_path / name,
+                    env=environment,
+                    cwd=tmp_path,
                 )
             )
 
-        start("web", "dagster_webserver", definitions, "--host=127.0.0.1", f"--port={port}")
+        start("web", "dagster-webserver", definitions, "--host=127.0.0.1", f"--port={port}")
         dagster = Dagster(port)
-        start("daemon", "dagster.daemon", "run", definitions)
+        start("daemon", "dagster-daemon", "run", definitions)
         for name in workers:
             start(
                 name,

@@ -308,6 +308,11 @@ class TestSegments:
         assert expected in station.faults()
 
 
+def test_an_unknown_phybmdata_record_is_not_skipped_in_silence(folder):
+    folder.station(alf=0.5).write("fpn/a.csv", "HDR,PHYSICAL BM DATA", "P N,T_A-1,1", "FTR,1")
+    assert "Records of type 'P N' are not known" in folder.run().said("warning")
+
+
 class TestLimits:
     @pytest.mark.parametrize("pack", [gzip.compress, lambda content: zipped(a=content)])
     def test_an_archive_that_unpacks_hugely_is_refused(self, folder, pack):

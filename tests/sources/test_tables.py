@@ -209,3 +209,15 @@ def test_stray_files_are_ignored_and_others_are_named(folder):
         folder.write(name, "something")
     named = sorted(row["file"] for row in folder.run().rows("findings", severity="warning"))
     assert named == ["interlink.csv", "meterd/", "metered/readme.txt"]
+
+
+@pytest.mark.parametrize(("other", "noted"), [("2020-01-01", True), ("13/01/2020", False)])
+def test_dates_that_could_all_be_month_first_are_noted(folder, other, noted):
+    folder.station(alf=0.5).write("tec.csv", TEC, f"A,{other},5", "A,04/01/2026,6")
+    assert ("'04/01/2026' is 2026-01-04" in folder.run().said("note")) == noted
+
+
+def test_a_file_may_mix_utf_8_and_windows_1252(folder):
+    folder.station("Café Noël", alf=0.5)
+    folder.write("stations.csv", "station,zone\nCafé ".encode() + "Noël,1".encode("cp1252"))
+    assert folder.run().alf("Café Noël") == 0.5

@@ -1,6 +1,7 @@
 """Dates and times as people and publishers write them. Figures are read day first."""
 
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
 
@@ -52,7 +53,8 @@ def _calendar_day(text: str, month_first: bool) -> datetime:
     year = int(last)
     if len(last) == 2:
         year += 2000 if year + 2000 <= _LAST_TWO_DIGIT_YEAR else 1900
-    month, day = (first, second) if month_first or first.isalpha() else (second, first)
+    swapped = first.isalpha() or (month_first and second.isdigit())
+    month, day = (first, second) if swapped else (second, first)
     return datetime(year, _month(month), int(day))
 
 
@@ -103,3 +105,15 @@ def parse_utc(cell: object, month_first: bool = False) -> datetime:
     """Elexon's times are UTC, with or without a suffix."""
     moment = _moment(cell, month_first)
     return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+
+
+def unproven_day_first(cells: Iterable[object]) -> str | None:
+    """A date that month first would change, if no date among these rules that reading out."""
+    example = None
+    for text in (cell.strip() for cell in cells if isinstance(cell, str)):
+        day_first, month_first = (_plausible(text[:80], order) for order in (False, True))
+        if day_first and not month_first:
+            return None
+        if day_first and day_first != month_first:
+            example = example or text
+    return example

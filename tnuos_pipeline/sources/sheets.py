@@ -17,7 +17,7 @@ from tnuos_pipeline.sources.text import HEADER_WITHIN_ROWS, csv_rows, find_heade
 
 Cells = Sequence[Any]
 Score = Callable[[Cells], int]
-_TARIFF_UNIT = re.compile(r"(â?£|gbp|\?|\ufffd)[\s_]*(/|per)[\s_]*kw\b")
+_TARIFF_UNIT = re.compile(r"(â?£|gbp|\?|\ufffd)[\s_]*(/|per)[\s_]*k ?w\b")
 _UNCALCULATED = "#NAME?"
 
 

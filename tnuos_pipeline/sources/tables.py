@@ -10,8 +10,9 @@ from tnuos_pipeline.domain.findings import Finding, Findings, Severity, fault, p
 from tnuos_pipeline.domain.names import listed, name_key
 from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.schemas.inputs import FILLED_BY_READER
-from tnuos_pipeline.schemas.table import Column, Row, Table
+from tnuos_pipeline.schemas.table import Column, Kind, Row, Table
 from tnuos_pipeline.sources.cells import NUMERIC, complaint, read_cell, shown, tidy
+from tnuos_pipeline.sources.dates import parse_date, unproven_day_first
 from tnuos_pipeline.sources.numbers import CellError, NumberStyle
 from tnuos_pipeline.sources.sheets import Cells, Score, Sheet, header_key
 
@@ -156,6 +157,11 @@ def read_rows(
     style = NumberStyle(sheet.separator)
     numeric = [position for position, column in columns.items() if column.kind in NUMERIC]
     style.observe({cells[n] for _, cells in body for n in numeric if n < len(cells)})
+    dated = [position for position, column in columns.items() if column.kind is Kind.DATE]
+    texts = dict.fromkeys(cells[n] for _, cells in body for n in dated if n < len(cells))
+    if example := unproven_day_first(texts):
+        cause = f"Its dates are read day first, so {shown(example)} is {parse_date(example)}."
+        found.note(cause, "If they are month first, write them year first.", file=sheet.label)
     defaults = {c.name: c.default and c.default.value for c in table.columns}
     faulty = 0
     for number, cells in body:

@@ -16,6 +16,7 @@ from tnuos_pipeline.sources.files import Member
 SEPARATORS = ",;\t|"
 HEADER_WITHIN_ROWS = 40
 _SNIFF_BYTES = 4096
+_OR_WINDOWS = "tnuos-windows-1252"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -64,12 +65,21 @@ def open_text(member: Member) -> Iterator[IO[bytes]]:
             yield stream
 
 
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    """Byte by byte, as a UTF-8 file edited in a Windows program can hold both."""
+    bad = cast(UnicodeDecodeError, error)
+    return bad.object[bad.start : bad.end].decode("cp1252", errors="replace"), bad.end
+
+
+codecs.register_error(_OR_WINDOWS, _as_windows_1252)
+
+
 def decode(content: bytes) -> tuple[str, bool]:
-    """The text, and whether it had to be taken as Windows-1252."""
+    """The text, and whether any of it had to be taken as Windows-1252."""
     try:
         return content.decode("utf-8"), False
     except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace"), True
+        return content.decode("utf-8", errors=_OR_WINDOWS), True
 
 
 def read_text(member: Member) -> tuple[str, bool]:

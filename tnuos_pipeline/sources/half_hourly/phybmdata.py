@@ -4,12 +4,14 @@ from collections.abc import Iterator
 from typing import IO
 
 from tnuos_pipeline.domain.findings import Findings, fault
+from tnuos_pipeline.sources.cells import shown
 from tnuos_pipeline.sources.half_hourly.batches import Batch, text_batch
 from tnuos_pipeline.sources.half_hourly.csv_batches import line_blocks
 from tnuos_pipeline.sources.half_hourly.layouts import Reading, recognise
 from tnuos_pipeline.sources.numbers import NumberStyle
 from tnuos_pipeline.sources.text import csv_rows, decode
 
+_RECORD_TYPES = frozenset({"", "HDR", "FTR", "PN", "QPN", "MEL", "MIL", "BOAL", "BOALF"})
 _PN_FIELDS = ("bmUnit", "settlementPeriod", "timeFrom", "levelFrom", "timeTo", "levelTo")
 
 
@@ -27,6 +29,7 @@ def phybmdata_batches(
 ) -> Iterator[Batch]:
     layout, style = recognise(_PN_FIELDS, reading, label), NumberStyle(separator)
     next_row, records, ended = 1, 0, False
+    unknown: set[str] = set()
     for block in line_blocks(stream, label):
         rows = []
         for number, cells in csv_rows(decode(block)[0], separator, label, next_row):
@@ -38,6 +41,10 @@ def phybmdata_batches(
                 records, ended = 0, True
             elif kind and kind != "HDR":
                 records, ended = records + 1, False
+            if kind not in _RECORD_TYPES and kind not in unknown and len(unknown) < 10:
+                unknown.add(kind)
+                cause = f"Records of type {shown(kind)} are not known, so are skipped."
+                found.warn(cause, file=label, row=number)
             if kind == "PN" and "".join(cells[len(_PN_FIELDS) + 1 :]).strip():
                 cause = f"The PN record has more than {len(_PN_FIELDS) + 1} fields."
                 raise fault(cause, "Download the file again.", file=label, row=number)
