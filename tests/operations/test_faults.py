@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import signal
 import subprocess
 import sys
 
@@ -179,3 +180,16 @@ def test_a_reader_holding_the_duckdb_file_open(changed):
         recovers(changed)
         assert float(held.communicate("\n")[0]) == OLD_GBP
     assert stored_gbp(changed.store) == (NEW_GBP, NEW_GBP)
+
+
+def test_ctrl_c_stops_a_run_without_a_traceback(changed):
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(
+        command_line(*changed.arguments),
+        **pipes,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as run:
+        next(line for line in run.stdout if "Stations and" in line)
+        run.send_signal(signal.SIGINT)
+        assert run.communicate()[1] == "Stopped.\n"
+    assert stored_gbp(changed.store) == (OLD_GBP, OLD_GBP)

@@ -1,6 +1,7 @@
 """The real web interface and daemon. TNUOS_SCREENSHOTS names a folder for the docs' pictures."""
 
 import os
+import re
 import sys
 from pathlib import Path
 
@@ -25,19 +26,30 @@ def test_dagster_dev_loads_the_workspace_and_materialises_the_example(example, t
     )
 
 
+def launch_backfill(page, dagster, *years):
+    location = dagster.repository["repositoryLocationName"]
+    page.set_default_timeout(90_000)
+    page.goto(f"{dagster.url}/locations/{location}/jobs/annual_charges")
+    page.get_by_text("Materialize all").first.click()
+    page.get_by_text("Select a partition or create one").click()
+    for year in years:
+        page.get_by_placeholder("Filter").fill(year)
+        page.get_by_text(year, exact=True).locator("visible=true").last.click()
+    page.get_by_text("Launch runs to materialize").click()
+    with page.expect_response(lambda r: "LaunchPartitionBackfill" in (r.request.post_data or "")):
+        page.get_by_role("button", name=re.compile("^Launch")).click()
+
+
 def test_tnuos_ui_backfills_and_draws_the_graph_left_to_right(example, tmp_path, page):
     port, store = free_port(), tmp_path / "store"
     with running(
         command_line("ui", example / "inputs", "--store", store, "--port", port), tmp_path / "log"
     ):
         dagster = Dagster(port)
+        launch_backfill(page, dagster, "2023-24", "2025-26", "2027-28")
         # 2023/24 has no tariffs, and must fail alone.
-        assert sorted(dagster.backfill("2023-24", "2025-26", "2027-28")) == [
-            "FAILURE",
-            "SUCCESS",
-            "SUCCESS",
-        ]
-        page.set_viewport_size({"width": 2000, "height": 900})
+        assert sorted(dagster.finished_runs(3)) == ["FAILURE", "SUCCESS", "SUCCESS"]
+        page.set_viewport_size({"width": 1900, "height": 720})
         page.goto(f"{dagster.url}/asset-groups")
         groups = [
             "input_files",

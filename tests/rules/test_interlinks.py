@@ -88,6 +88,8 @@ def test_separate_interlinks_are_each_split_between_their_ends(chain):
     figures = chain.run()
     assert shares(figures) == [0.2, 0.8]  # 10 and 40 MW
     assert figures.bill("B")["interlink_gbp"] == 774_285.71  # and 25/35 of the other
+    pooled = figures.rows("interlink_options", interlink="AB", grouping="pooled", in_use=False)
+    assert [row["share_viii"] for row in pooled] == [0.35, 0.4, 0.25]
 
 
 def test_a_pool_shares_all_revenue_by_maximum_flow(chain):
@@ -95,4 +97,7 @@ def test_a_pool_shares_all_revenue_by_maximum_flow(chain):
     chain.settings('interlink_grouping = "pooled"')
     figures = chain.run()
     assert [figures.bill(name)["interlink_gbp"] for name in "ABC"] == [350_000, 400_000, 250_000]
-    assert figures.one("interlink_options", interlink="AB", station="A")["share_iii"] is None
+    assert (
+        figures.one("interlink_options", interlink="AB", station="A", in_use=True)["share_iii"]
+        is None
+    )

@@ -188,6 +188,11 @@ def test_a_bad_row_is_named(station, row, expected):
     assert f"metered/a.csv, row 5: {expected}" in station.faults()
 
 
+def test_blank_lines_do_not_shift_row_numbers(station):
+    station.write("metered/a.csv", OWN + "\n\n\nT_A-1,2024-06-01,3,5\n\nT_A-1,2024-06-01,4,x\n\n")
+    assert "row 10: mwh is 'x'" in station.faults()
+
+
 def test_a_row_cut_short_is_named(station):
     station.write("metered/a.csv", OWN + "T_A-1,2024-06-01,3")
     assert "metered/a.csv, row 5: " in station.faults()

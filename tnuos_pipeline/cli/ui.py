@@ -8,6 +8,7 @@ from argparse import Namespace
 from tnuos_pipeline.defs.embedded import dagster_home
 from tnuos_pipeline.pipeline.workspace import Workspace
 
+_NO_NAG = "ignore:Function `dev_command`"  # Its successor needs a project folder.
 _HOST = "127.0.0.1"
 
 
@@ -21,6 +22,8 @@ def ui(arguments: Namespace) -> int:
     command = [
         sys.executable,
         "-P",
+        "-W",
+        _NO_NAG,
         "-m",
         "dagster",
         "dev",

@@ -10,7 +10,6 @@ from sqlalchemy.exc import DBAPIError
 from tnuos_pipeline.defs.assets import ASSETS
 from tnuos_pipeline.defs.event_log import connections_kept_open
 from tnuos_pipeline.defs.jobs import ANNUAL_JOB, PURPOSE_TAG, annual_charges
-from tnuos_pipeline.domain.findings import Findings
 from tnuos_pipeline.domain.parameters import parameters_for
 from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.pipeline.workspace import Workspace
@@ -78,11 +77,13 @@ def materialise(workspace: Workspace, year: ChargingYear) -> None:
                 store.dagster_home.rename(aside)
                 workspace.progress(f"Dagster's run history was damaged, and is now in {aside}")
                 _execute(workspace, year)
+    except dg.DagsterExecutionInterruptedError:
+        raise KeyboardInterrupt from None
     except DBAPIError as error:
         raise OSError(f"Dagster's run history cannot be written: {error.orig}") from error
     except (dg.Failure, dg.DagsterError) as error:
         if isinstance(error, dg.Failure) or not isinstance(error.__cause__, OSError):
             found = workspace.year_run(year).findings()
             found.extend(getattr(error.__cause__, "faults", []))
-            Findings(found).raise_errors()
+            found.raise_errors()
         raise error.__cause__ or error from None

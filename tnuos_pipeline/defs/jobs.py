@@ -2,7 +2,6 @@
 
 import os
 from pathlib import Path
-from typing import cast
 
 import dagster as dg
 
@@ -47,9 +46,7 @@ def executor() -> dg.ExecutorDefinition:
 
     # By name, so that a password in the address is not stored with each run.
     address = {"env": "TNUOS_CELERY_BROKER"}
-    return cast(
-        dg.ExecutorDefinition, celery_executor.configured({"broker": address, "backend": address})
-    )
+    return celery_executor.configured({"broker": address, "backend": address})
 
 
 annual_charges = dg.define_asset_job(

@@ -113,7 +113,7 @@ def write_example(folder: Path) -> None:
         "interlink_shares.csv": fleet.INTERLINK_SHARES,
         "ofto_assets.csv": fleet.OFTO_ASSETS,
         "tec_register/invented-register-2026-01-15.csv": fleet.REGISTER,
-        "tnuos.toml": '# docs/inputs.md lists the settings.\n# gaps = "generic"\n',
+        "tnuos.toml": '# docs/inputs.md lists the settings.\n# interlink_grouping = "pooled"\n',
     }
     published = packaged_tariffs(EXAMPLE_YEAR)
     real = {

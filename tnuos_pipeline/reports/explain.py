@@ -175,7 +175,7 @@ class Explainer:
                 f"{link['fixing_year']} for the price control [242]. A formula share is the "
                 "station's measure over the sum of measures."
             )
-            ends = options.filter(interlink=title).to_dicts()
+            ends = options.filter("in_use", interlink=title).to_dicts()
             labels = {
                 "tec_mw": "TEC MW",
                 "alf": "ALF",

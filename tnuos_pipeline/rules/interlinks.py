@@ -78,11 +78,28 @@ class InterlinkCharges:
         ]
         charges: list[Row] = []
         compared: list[Row] = []
-        for group in sharing_groups(active, self.settings.interlink_grouping):
+        in_use = sharing_groups(active, self.settings.interlink_grouping)
+        others = (g for each in Grouping for g in sharing_groups(active, each) if g not in in_use)
+        for group in (*in_use, *others):
             # A station that is missing here is at fault, and has been reported.
-            if all(station in self.stations for station in _ends(group)):
-                with self.found.collecting():
-                    self._charge_group(group, charges, compared)
+            if not all(station in self.stations for station in _ends(group)):
+                continue
+            # A pool is fixed afresh when a new interlink joins it [ours].
+            fixed = max(fixing_year(link["first_year"], self.parameters) for link in group)
+            comparison, formula = self._compare(group, fixed)
+            grouping = Grouping.POOLED if len(group) > 1 else Grouping.SEPARATE
+            for link in group:
+                whose = {
+                    "interlink": link["interlink"],
+                    "grouping": grouping,
+                    "in_use": group in in_use,
+                }
+                compared += [row | whose for row in comparison]
+                if group in in_use:
+                    with self.found.collecting():
+                        charges += self._charges(
+                            link, self._shares(link, _ends(group), fixed, formula)
+                        )
         return (
             INTERLINK_CHARGES.frame(charges).sort(INTERLINK_CHARGES.key),
             INTERLINK_OPTIONS.frame(compared).sort(INTERLINK_OPTIONS.key),
@@ -91,17 +108,14 @@ class InterlinkCharges:
     def _tec_mw(self, station: str, year: ChargingYear) -> float:
         return highest_tec(self.periods.get(station, []), year.first_day, year.last_day)
 
-    def _charge_group(self, group: list[Row], charges: list[Row], compared: list[Row]) -> None:
-        # A pool is fixed afresh when a new interlink joins it [ours].
-        fixed = max(fixing_year(link["first_year"], self.parameters) for link in group)
-        comparison, formula = self._compare(group, fixed)
-        for link in group:
-            compared += [row | {"interlink": link["interlink"]} for row in comparison]
-            agreed = self._agreed(link, _ends(group), fixed)
-            shares = self._held(link, _ends(group), agreed, agreed or formula) or agreed or formula
-            if isinstance(shares, InputError):
-                raise shares
-            charges += self._charges(link, shares)
+    def _shares(
+        self, link: Row, names: list[str], fixed: ChargingYear, formula: list[Row] | InputError
+    ) -> list[Row]:
+        agreed = self._agreed(link, names, fixed)
+        shares = self._held(link, names, agreed, agreed or formula) or agreed or formula
+        if isinstance(shares, InputError):
+            raise shares
+        return shares
 
     def _compare(
         self, group: list[Row], fixed: ChargingYear

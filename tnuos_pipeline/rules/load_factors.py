@@ -235,7 +235,8 @@ class FleetAlfs:
             if generic["fleet_alf"] is None:
                 self.found.error(
                     f"{lacking}, and it has fewer than three complete years.",
-                    "Add a row to generic_alfs.",
+                    "Add a row to generic_alfs, or NESO's workbook to tariffs/.",
+                    file="generic_alfs.csv",
                     station=subject.station,
                 )
             else:

@@ -126,6 +126,7 @@ def apply_gap_rule(station: str, subjects: Iterable[Subject], gaps: Gaps, found:
             "Add the files to metered/ and fpn/, give its commissioned date or its ALFs, or set "
             'gaps = "generic" or "zero" in tnuos.toml.',
             station=station,
+            file="metered/",
         )
     if passing:
         effect = "not operating" if gaps is Gaps.GENERIC else "zero output"

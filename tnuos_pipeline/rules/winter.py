@@ -66,7 +66,7 @@ def _gap_finding(
     )
     if gaps is Gaps.STOP and share > TOLERATED_GAP:
         remedy = 'Add the files to metered/, or set gaps = "generic" or "zero" in tnuos.toml.'
-        found.error(cause, remedy, station=station)
+        found.error(cause, remedy, station=station, file="metered/")
     elif covered:
         found.warn(cause, "Its peaks come from the periods that are there.", station=station)
     else:

@@ -1,7 +1,7 @@
 """The charges, and the tables made from them."""
 
 from tnuos_pipeline.domain.findings import Severity
-from tnuos_pipeline.domain.kinds import Charge, InterlinkOption
+from tnuos_pipeline.domain.kinds import Charge, Grouping, InterlinkOption
 from tnuos_pipeline.schemas import columns as c
 from tnuos_pipeline.schemas.table import Column, Table
 
@@ -126,21 +126,23 @@ INTERLINK_CHARGES = Table(
 
 INTERLINK_OPTIONS = Table(
     "interlink_options",
-    "One row for each interlink and generator: its share under each option, blank if undefined.",
+    "One row for each interlink, generator and grouping: its share under each option.",
     (
         c.INTERLINK,
         c.STATION,
+        c.choice("grouping", Grouping, "Split between its ends, or over a connected group"),
+        c.flag("in_use", "Whether this grouping is the one billed"),
         _FIXING_YEAR,
         c.capacity("tec_mw", "Its TEC in that year"),
         c.load_factor("alf", "Its ALF in that year").or_blank,
         c.capacity("main_circuit_mw", "Its own circuit to shore").or_blank,
         c.number("measure", "Its measure under the billed option").or_blank,
         *(
-            c.fraction(f"share_{option}", f"Its share under option {option}").or_blank
+            c.fraction(f"share_{option}", f"Under option {option}; blank if undefined").or_blank
             for option in InterlinkOption
         ),
     ),
-    key=("interlink", "station"),
+    key=("interlink", "grouping", "station"),
 )
 
 CHARGE_LINES = Table(

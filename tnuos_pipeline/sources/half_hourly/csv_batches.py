@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import IO
@@ -24,6 +25,7 @@ from tnuos_pipeline.sources.half_hourly.layouts import (
 from tnuos_pipeline.sources.numbers import NumberStyle
 from tnuos_pipeline.sources.text import HEADER_WITHIN_ROWS, csv_rows, decode, find_header
 
+_UNTIDY_ENDING = re.compile(rb"\n(\s|<EOF>|\x1a)+\Z")
 _SAMPLE_LINES = 40
 _FULL_HEADER = 3
 _MOST_RAGGED_ROWS = 20
@@ -136,11 +138,15 @@ class _Parser:
 
     def batch(self, block: bytes, first_row: int, found: Findings) -> tuple[Batch, int]:
         """The block's rows, and how many lines it held."""
-        frame = self._with_polars(block)
+        # Many files end in blank lines or a mark, which must not cost them the fast path.
+        ending = _UNTIDY_ENDING.search(block, max(0, len(block) - 64))
+        frame = self._with_polars(block[: ending.start() + 1] if ending else block)
         if frame is None:
             return self._with_csv_module(block, first_row, found), block.count(b"\n")
         rows = range(first_row, first_row + frame.height)
-        return Batch(self.layout, frame, rows, self.style), frame.height
+        return Batch(self.layout, frame, rows, self.style), frame.height + (
+            ending[0].count(b"\n") - 1 if ending else 0
+        )
 
 
 def csv_batches(

@@ -1,0 +1,39 @@
+"""The manual keeps step with the product."""
+
+import re
+from dataclasses import fields
+
+from tests.support import ROOT
+from tnuos_pipeline.domain.settings import Settings
+from tnuos_pipeline.schemas.catalogue import RESULT_TABLES
+from tnuos_pipeline.schemas.inputs import USER_TABLES
+from tnuos_pipeline.sources.tables import own_columns
+
+
+def text(name):
+    return (ROOT / name).read_text("utf-8")
+
+
+def test_every_input_column_setting_and_result_is_documented():
+    for table in USER_TABLES:
+        names = (
+            f"[{c.name}]" if c.optional or c.default else c.name
+            for c in own_columns(table)
+            if c.name != "note"
+        )
+        row = re.search(rf"^\| `{table.name}` \| (.*) \|$", text("docs/inputs.md"), re.MULTILINE)
+        assert set(row[1].split(", ")) == set(names)
+    assert all(f"| `{each.name}` |" in text("docs/inputs.md") for each in fields(Settings))
+    assert all(f"`{table.name}`" in text("docs/results.md") for table in RESULT_TABLES)
+
+
+def test_links_lead_somewhere():
+    for page in (ROOT / "README.md", *ROOT.glob("docs/*.md")):
+        for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), (page.name, target)
+
+
+def test_the_api_example_runs():
+    (code,) = re.findall(r"```python\n(.*?)```", text("docs/api.md"), re.DOTALL)
+    exec(code, names := {})
+    assert names["quoted"].zone == 1
