@@ -1,7 +1,7 @@
 import pytest
 
 from tests.published.test_cmp242 import LINKS, offshore, pair, revenue
-from tests.support import TEC
+from tests.support import TARIFFS, TEC
 
 SHARES = "interlink,from_year,station,share,to_year,initial_tec_mw"
 
@@ -36,6 +36,14 @@ def test_missing_history_for_the_fixing_year_names_that_year(folder):
     figures = folder.run(2027)
     assert shares(figures) == [0.428571, 0.571429]
     assert figures.one("interlink_options", station="A")["share_viii"] is None
+
+
+def test_the_fixing_years_tariffs_have_no_bearing_on_a_later_year(folder):
+    before = pair(folder).year_run(2025).digest
+    folder.add("wider_tariffs.csv", TARIFFS, "2024/25,3,1,1,1,1", "2024/25,4,oops,1,1,1")
+    assert "oops" in folder.faults(2024)
+    assert shares(folder.run(2025)) == [0.457627, 0.542373]
+    assert folder.year_run(2025).digest == before
 
 
 def test_an_opt_out_and_a_later_opt_in(folder):

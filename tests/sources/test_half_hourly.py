@@ -329,7 +329,9 @@ class TestLimits:
     def test_a_file_that_is_too_large_is_refused_unread(self, folder):
         with folder.station(alf=0.5).write("metered/a.csv", OWN).open("ab") as stream:
             stream.truncate(limits.FEED_BYTES + 1)
-        assert "over the limit of 32 GB" in folder.faults()
+        faults = folder.faults()
+        (folder.path / "metered/a.csv").unlink()
+        assert "over the limit of 32 GB" in faults
 
     @pytest.mark.parametrize(
         ("name", "start", "repeated", "count", "expected"),

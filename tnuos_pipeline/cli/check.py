@@ -37,7 +37,7 @@ def _print_coverage(run: YearRun) -> None:
         columns.append({name: _percent(have, whole) for name, have, whole in sums.collect().rows()})
     winter = winter_coverage(run.table(DAILY_PEAKS), fleet, periods)
     columns.append({name: _percent(have, have + lack) for name, (have, lack) in winter.items()})
-    print("\nOperating periods that have data (- where the station was not operating):")
+    print("\nOperating periods that have data (- is not operating; a given ALF needs none):")
     header = ("Station", *map(str, run.year.history), f"Winter {run.year}")
     print(
         aligned(header, ((name, *(c.get(name, "-") for c in columns)) for name in fleet["station"]))

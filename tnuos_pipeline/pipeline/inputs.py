@@ -41,12 +41,11 @@ class Inputs:
         self.tables = UserTables(self.folder)
 
     def _take_fingerprints(self) -> None:
-        paths = {}
+        paths, small = {}, set(self.folder.small_files)
         for file in self._files:
-            if file.path.stat().st_size > limits.FEED_BYTES:
-                self.findings.extend(
-                    limits.exceeded(file.label, limits.size(limits.FEED_BYTES)).faults
-                )
+            most = limits.TABLE_BYTES if file in small else limits.FEED_BYTES
+            if file.path.stat().st_size > most:
+                self.findings.extend(limits.exceeded(file.label, limits.size(most)).faults)
             else:
                 paths[file.label] = file.path
         with self.store.lock("hashes"):

@@ -59,12 +59,13 @@ def read_tec_register(step: Step) -> Made:
 
 
 def read_tariffs(step: Step) -> Made:
-    run = step.run
-    own = {
-        table: run.inputs.tables.rows(table, run.year, step.found) for table in inputs.TARIFF_TABLES
-    }
-    downloaded = downloaded_tariffs(run.inputs.folder.files(folder.TARIFFS), run.year, step.found)
-    return tariffs_for_year(own, downloaded, run.year, run.settings.publication, step.found)
+    run, found = step.run, step.found
+    wanted = (inputs.GENERIC_ALFS,) if run.alfs_only else inputs.TARIFF_TABLES
+    own = {table: run.inputs.tables.rows(table, run.year, found) for table in wanted}
+    downloaded = downloaded_tariffs(
+        run.inputs.folder.files(folder.TARIFFS), run.year, found, wanted
+    )
+    return tariffs_for_year(own, downloaded, run.year, run.settings.publication, found)
 
 
 def read_offshore(step: Step) -> Made:

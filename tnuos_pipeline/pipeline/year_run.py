@@ -38,7 +38,10 @@ class YearRun:
         year: ChargingYear,
         method: Method | None = None,
         holds: Holds | None = None,
+        alfs_only: bool = False,
     ) -> None:
+        """`alfs_only` is for an interlink's fixing year, whose tariffs must not matter."""
+        self.alfs_only, self._label = alfs_only, year.slug + ("-alfs" if alfs_only else "")
         self.inputs, self.store, self.settings = inputs, inputs.store, inputs.settings
         self.year, self.parameters, self.method = year, parameters_for(year), method
         self.billed = method or self.settings.method or self.parameters.billed_method
@@ -59,12 +62,12 @@ class YearRun:
         if stage is stages.HALF_HOURLY:
             return self.data_years.outcome(self.year)
         if stage not in self._outcomes:
-            with self.store.lock(f"{self.year.slug}-{stage.name}"):
+            with self.store.lock(f"{self._label}-{stage.name}"):
                 self._outcomes[stage] = self._load_or_compute(stage)
         return self._outcomes[stage]
 
     def _load_or_compute(self, stage: Stage) -> Outcome:
-        path = self.store.cache / "stages" / self.year.slug / f"{stage.name}.zip"
+        path = self.store.cache / "stages" / self._label / f"{stage.name}.zip"
         if saved := Outcome.load(path, self.key, stage.gives):
             return saved
         outcome = self._compute(stage)
@@ -130,12 +133,13 @@ class YearRun:
         return found
 
     def findings_so_far(self) -> Findings:
+        """For the last stage, which lists them."""
         return self.findings(last=stages.BILLS)
 
     def earlier(self, year: ChargingYear) -> "YearRun":
         if year not in self._earlier:
             holds = Holds([each for each in self.holds.finals if each.year <= year])
-            run = self._earlier[year] = YearRun(self.inputs, year, self.method, holds)
+            run = self._earlier[year] = YearRun(self.inputs, year, holds=holds, alfs_only=True)
             run.data_years = self.data_years
         return self._earlier[year]
 
@@ -178,6 +182,8 @@ class YearRun:
     def _read_digests(self) -> list[object]:
         digests: list[object] = [self.data_years.key(year) for year in self.year.history]
         for stage in stages.READING:
+            if self.alfs_only and stage not in stages.LOAD_FACTORS.upstream:
+                continue
             outcome = self.outcome(stage)
             digests += [str(each) for each in outcome.faults]
             digests += [

@@ -1,7 +1,7 @@
 """NESO's workbook of tariff tables. Sheet numbers move, so tables are found by title."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 
 from tnuos_pipeline.domain.findings import Findings, fault
 from tnuos_pipeline.domain.kinds import Publication
@@ -202,12 +202,12 @@ def _mits_nodes(sheet: Sheet, issue: Issue, charged: list[Row]) -> Found:
 
 
 def read_workbook(
-    sheets: list[Sheet], label: str, year: ChargingYear, found: Findings
+    sheets: list[Sheet], label: str, year: ChargingYear, found: Findings, wanted: Collection[Table]
 ) -> dict[Table, list[Row]]:
     issue = _workbook_issue(sheets, label)
     tables: dict[Table, list[Row]] = {}
     for sheet in sheets:
-        if (title := title_of(sheet)) in _READERS:
+        if (title := title_of(sheet)) in _READERS and _READERS[title][0] in wanted:
             table, read = _READERS[title]
             with found.collecting():
                 rows = _typed(table, sheet, read(sheet, issue), year, found)

@@ -1,7 +1,7 @@
 """A year's tariffs: the user's own tables first, then `tariffs/`, then the package's figures."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from datetime import date
 
 import polars as pl
@@ -50,17 +50,24 @@ def _is_tariff_sheet(sheet: Sheet) -> bool:
     return bool(title_of(sheet) or portal_table(sheet))
 
 
-def downloaded_tariffs(files: list[InputFile], year: ChargingYear, found: Findings) -> Layer:
+def downloaded_tariffs(
+    files: list[InputFile],
+    year: ChargingYear,
+    found: Findings,
+    tables: Collection[Table] = inputs.TARIFF_TABLES,
+) -> Layer:
     layer: dict[Table, list[Row]] = {table: [] for table in inputs.TARIFF_TABLES}
     for file in files:
         with found.collecting():
             for member in members(file):
                 sheets = read_sheets(member, portal_score, found, _is_tariff_sheet)
                 for sheet in sheets:
-                    if table := portal_table(sheet):
+                    if (table := portal_table(sheet)) and table in tables:
                         layer[table] += read_portal(table, sheet, year, found)
                 if any(map(title_of, sheets)):
-                    for table, rows in read_workbook(sheets, member.label, year, found).items():
+                    for table, rows in read_workbook(
+                        sheets, member.label, year, found, tables
+                    ).items():
                         layer[table] += rows
                 elif not any(map(portal_table, sheets)):
                     report_unrecognised(
