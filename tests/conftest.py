@@ -4,7 +4,7 @@ import pytest
 from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
-from tests.support import Folder, program, tnuos
+from tests.support import Folder, backfill_example, program, tnuos
 
 settings.register_profile(
     "seeded",
@@ -37,14 +37,7 @@ def example(tmp_path_factory):
     with FileLock(root.with_suffix(".lock")):
         if not root.exists():
             tnuos("init", root / "inputs")
-            tnuos(
-                "backfill",
-                root / "inputs",
-                "--from=2024/25",
-                "--to=2027/28",
-                "--store",
-                root / "store",
-            )
+            backfill_example(root)
     return root
 
 

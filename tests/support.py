@@ -178,3 +178,9 @@ def tnuos(*arguments, status=0, **options):
 def result_files(folder):
     """The CSVs of a results folder, which hold every figure and no timestamp."""
     return {path.name: path.read_bytes() for path in sorted(folder.glob("*.csv"))}
+
+
+def backfill_example(root, status=0):
+    """The example's four years, from `root/inputs` into `root/store`."""
+    years = ("--from=2024/25", "--to=2027/28")
+    return tnuos("backfill", root / "inputs", *years, "--store", root / "store", status=status)

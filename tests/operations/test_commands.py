@@ -9,7 +9,7 @@ import duckdb
 import polars as pl
 import pytest
 
-from tests.support import TARIFFS, result_files, tnuos
+from tests.support import TARIFFS, backfill_example, result_files, tnuos
 from tnuos_pipeline.store.results import checksums
 
 
@@ -114,15 +114,7 @@ def test_a_backfill_redoes_only_stale_years_and_one_bad_year_spoils_no_other(exa
         .otherwise("peak")
     )
     tariffs.with_columns(peak=peak).write_csv(root / "inputs/wider_tariffs.csv")
-    output = tnuos(
-        "backfill",
-        root / "inputs",
-        "--from=2024/25",
-        "--to=2027/28",
-        "--store",
-        root / "store",
-        status=1,
-    )
+    output = backfill_example(root, status=1)
     for line in ("2024/25: up to date", "2025/26: failed", "2026/27: up to date", "2027/28: done"):
         assert line in output
 

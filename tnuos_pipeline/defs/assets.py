@@ -76,7 +76,9 @@ def _record_history(context: dg.AssetExecutionContext, run: YearRun) -> None:
         if recorded and (recorded.tags or {}).get(DATA_VERSION_TAG) == version:
             continue
         outcome = run.data_years.outcome(year)
-        for table, frame in () if outcome.faults else outcome.tables.items():
+        if outcome.faults:
+            continue
+        for table, frame in outcome.tables.items():
             context.log_event(
                 dg.AssetMaterialization(
                     table.name,

@@ -65,7 +65,7 @@ def _execute(workspace: Workspace, year: ChargingYear) -> None:
 def materialise(workspace: Workspace, year: ChargingYear) -> None:
     """Raises every fault in the inputs, not only those of the step that failed."""
     store = workspace.store
-    parameters_for(year)
+    parameters_for(year)  # A year with no partition is a fault to report before Dagster sees it.
     try:
         with store.lock(f"run-{year.slug}"):
             try:

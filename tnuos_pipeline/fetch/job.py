@@ -15,7 +15,7 @@ from tnuos_pipeline.domain.years import ChargingYear, today
 from tnuos_pipeline.fetch.client import Downloader
 from tnuos_pipeline.fetch.elexon import B1610, PN, Dataset, Insights, Request, plan_month
 from tnuos_pipeline.fetch.neso import TARIFF_RESOURCES, Portal
-from tnuos_pipeline.rules.ofto import fixing_year
+from tnuos_pipeline.rules.interlinks import history_needed
 from tnuos_pipeline.rules.tec import in_force
 from tnuos_pipeline.schemas.inputs import APPENDIX_C, INTERLINKS
 from tnuos_pipeline.schemas.table import Row
@@ -36,8 +36,7 @@ def _needs(root: Path, year: ChargingYear) -> tuple[list[Row], list[ChargingYear
     units = station_tables(tables, elexon_ids, year, found)[APPENDIX_C].to_dicts()
     links = tables.rows(INTERLINKS, year, found)
     found.raise_errors()
-    fixing = {fixing_year(link["first_year"], parameters_for(year)) for link in links}
-    return units, sorted({old for each in {year, *fixing} if each <= year for old in each.history})
+    return units, history_needed([link["first_year"] for link in links], parameters_for(year))
 
 
 def _requests(root: Path, year: ChargingYear, refresh: bool) -> list[Request]:

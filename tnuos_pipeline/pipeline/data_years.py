@@ -112,6 +112,7 @@ class DataYears:
         for year in years:
             self.key(year)  # Reads the files before the threads start, so that only one does.
         with ThreadPoolExecutor(1 if self._large else 2) as pool:
+            # Only the verdicts are returned, so that the list does not keep every year in memory.
             list(pool.map(lambda year: self.outcome(year).checks, years))
 
     def _reduce_mending(self, year: ChargingYear) -> Outcome:

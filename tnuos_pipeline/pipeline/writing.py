@@ -53,8 +53,7 @@ def _manifest(run: YearRun) -> dict[str, Any]:
 
 def cached_workbook(run: YearRun) -> bytes:
     """Cached like a stage, so that another process can make it while this one writes the report."""
-    path = run.store.cache / "stages" / run.year.slug / "workbook.zip"
-    with run.store.lock(f"{run.year.slug}-workbook"):
+    with run.cache_entry("workbook") as path:
         with suppress(CacheMissError), open_bundle(path, run.key) as bundle:
             return bundle["workbook"].tobytes()
         content = workbook_bytes(Results(path.parent, _manifest(run), result_tables(run)))

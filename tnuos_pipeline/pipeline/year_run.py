@@ -1,8 +1,10 @@
 """One charging year, worked out stage by stage. Dagster, `check` and `verify` all go through it."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
+from pathlib import Path
 
 import polars as pl
 
@@ -19,7 +21,7 @@ from tnuos_pipeline.pipeline.inputs import Inputs
 from tnuos_pipeline.pipeline.outcome import Outcome
 from tnuos_pipeline.pipeline.stages import Stage
 from tnuos_pipeline.pipeline.steps import Step
-from tnuos_pipeline.rules.ofto import fixing_year
+from tnuos_pipeline.rules.interlinks import earlier_fixing_years, history_needed
 from tnuos_pipeline.schemas.inputs import APPENDIX_C, INTERLINKS, STATIONS
 from tnuos_pipeline.schemas.table import Table, Tables
 from tnuos_pipeline.schemas.workings import STATION_ALFS
@@ -58,16 +60,21 @@ class YearRun:
         units = self.outcome(stages.STATIONS).tables.get(APPENDIX_C, APPENDIX_C.frame())
         return DataYears(self.inputs, units)
 
+    @contextmanager
+    def cache_entry(self, name: str) -> Iterator[Path]:
+        """Locked, so that a second process waits for the entry instead of making it again."""
+        with self.store.lock(f"{self._label}-{name}"):
+            yield self.store.cache / "stages" / self._label / f"{name}.zip"
+
     def outcome(self, stage: Stage) -> Outcome:
         if stage is stages.HALF_HOURLY:
             return self.data_years.outcome(self.year)
         if stage not in self._outcomes:
-            with self.store.lock(f"{self._label}-{stage.name}"):
-                self._outcomes[stage] = self._load_or_compute(stage)
+            with self.cache_entry(stage.name) as path:
+                self._outcomes[stage] = self._load_or_compute(stage, path)
         return self._outcomes[stage]
 
-    def _load_or_compute(self, stage: Stage) -> Outcome:
-        path = self.store.cache / "stages" / self._label / f"{stage.name}.zip"
+    def _load_or_compute(self, stage: Stage, path: Path) -> Outcome:
         if saved := Outcome.load(path, self.key, stage.gives):
             return saved
         outcome = self._compute(stage)
@@ -170,14 +177,15 @@ class YearRun:
             )
         return alfs
 
-    def fixing_years(self) -> list[ChargingYear]:
+    def _interlink_first_years(self) -> list[str]:
         links = self.outcome(stages.OFFSHORE).tables.get(INTERLINKS, INTERLINKS.frame())
-        years = {fixing_year(first, self.parameters) for first in links["first_year"]}
-        return sorted(year for year in years if year < self.year)
+        return links["first_year"].to_list()
+
+    def fixing_years(self) -> list[ChargingYear]:
+        return earlier_fixing_years(self._interlink_first_years(), self.parameters)
 
     def history_years(self) -> list[ChargingYear]:
-        """The data years behind its own ALFs, and behind those that fix its interlinks."""
-        return sorted({old for year in (*self.fixing_years(), self.year) for old in year.history})
+        return history_needed(self._interlink_first_years(), self.parameters)
 
     def _read_digests(self) -> list[object]:
         digests: list[object] = [self.data_years.key(year) for year in self.year.history]

@@ -34,6 +34,17 @@ class HeldShares:
     charges: pl.DataFrame
 
 
+def earlier_fixing_years(first_years: Sequence[str], parameters: Parameters) -> list[ChargingYear]:
+    years = {fixing_year(first, parameters) for first in first_years}
+    return sorted(year for year in years if year < parameters.year)
+
+
+def history_needed(first_years: Sequence[str], parameters: Parameters) -> list[ChargingYear]:
+    """The data years behind a year's own ALFs, and behind those that fix its interlinks."""
+    years = (*earlier_fixing_years(first_years, parameters), parameters.year)
+    return sorted({old for year in years for old in year.history})
+
+
 def _ends(links: Sequence[Row]) -> list[str]:
     return sorted({link[end] for link in links for end in ("station_a", "station_b")})
 
@@ -82,24 +93,8 @@ class InterlinkCharges:
         others = (g for each in Grouping for g in sharing_groups(active, each) if g not in in_use)
         for group in (*in_use, *others):
             # A station that is missing here is at fault, and has been reported.
-            if not all(station in self.stations for station in _ends(group)):
-                continue
-            # A pool is fixed afresh when a new interlink joins it [ours].
-            fixed = max(fixing_year(link["first_year"], self.parameters) for link in group)
-            comparison, formula = self._compare(group, fixed)
-            grouping = Grouping.POOLED if len(group) > 1 else Grouping.SEPARATE
-            for link in group:
-                whose = {
-                    "interlink": link["interlink"],
-                    "grouping": grouping,
-                    "in_use": group in in_use,
-                }
-                compared += [row | whose for row in comparison]
-                if group in in_use:
-                    with self.found.collecting():
-                        charges += self._charges(
-                            link, self._shares(link, _ends(group), fixed, formula)
-                        )
+            if all(station in self.stations for station in _ends(group)):
+                self._add_group(group, group in in_use, charges, compared)
         return (
             INTERLINK_CHARGES.frame(charges).sort(INTERLINK_CHARGES.key),
             INTERLINK_OPTIONS.frame(compared).sort(INTERLINK_OPTIONS.key),
@@ -107,6 +102,20 @@ class InterlinkCharges:
 
     def _tec_mw(self, station: str, year: ChargingYear) -> float:
         return highest_tec(self.periods.get(station, []), year.first_day, year.last_day)
+
+    def _add_group(
+        self, group: list[Row], in_use: bool, charges: list[Row], compared: list[Row]
+    ) -> None:
+        # A pool is fixed afresh when a new interlink joins it [ours].
+        fixed = max(fixing_year(link["first_year"], self.parameters) for link in group)
+        comparison, formula = self._compare(group, fixed)
+        grouping = Grouping.POOLED if len(group) > 1 else Grouping.SEPARATE
+        for link in group:
+            whose = {"interlink": link["interlink"], "grouping": grouping, "in_use": in_use}
+            compared += [row | whose for row in comparison]
+            if in_use:
+                with self.found.collecting():
+                    charges += self._charges(link, self._shares(link, _ends(group), fixed, formula))
 
     def _shares(
         self, link: Row, names: list[str], fixed: ChargingYear, formula: list[Row] | InputError

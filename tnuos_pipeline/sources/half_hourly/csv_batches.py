@@ -144,9 +144,8 @@ class _Parser:
         if frame is None:
             return self._with_csv_module(block, first_row, found), block.count(b"\n")
         rows = range(first_row, first_row + frame.height)
-        return Batch(self.layout, frame, rows, self.style), frame.height + (
-            ending[0].count(b"\n") - 1 if ending else 0
-        )
+        cut_lines = ending[0].count(b"\n") - 1 if ending else 0
+        return Batch(self.layout, frame, rows, self.style), frame.height + cut_lines
 
 
 def csv_batches(

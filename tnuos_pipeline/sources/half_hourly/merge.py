@@ -47,6 +47,7 @@ class YearMerge:
         self._grids: dict[Feed, Floats] = defaultdict(self._no_rows.copy)
         self._filled = {feed: np.zeros(height, bool) for feed in Feed}
         self._conflicts = 0
+        self._fragments: dict[str, Pieces] = {}
         self.periods_with_rows = {
             name: np.zeros((year.day_count, WIDTH), bool) for name in ("any_row", "idle_omitted")
         }
@@ -57,28 +58,33 @@ class YearMerge:
         )
 
     def merge(self) -> None:
-        unfinished: dict[str, Pieces] = {}
         # Rows with no run must agree with whichever run prevails, so they go in last.
         for rank in (*range(1, len(SETTLEMENT_RUNS) + 1), 0):
-            this_run: dict[Feed, NDArray[np.bool_]] = {}
-            for source in (each for each in self.sources if rank in (each.runs or [0])):
-                with source.open() as (arrays, units):
-                    for name, mask in self.periods_with_rows.items():
-                        if self._prefix + name in arrays:
-                            mask.reshape(-1)[arrays[self._prefix + name]] = True
-                    if f"{self._prefix}unfinished/cell" in arrays:
-                        unfinished[source.label] = self._unfinished(arrays, units)
-                    for feed, rows, mwh in self._slabs(arrays, units, rank):
-                        if rank and feed not in this_run:
-                            this_run[feed] = np.zeros(self._grids[feed].shape, bool)
-                        self._lay(feed, rows, mwh, this_run.get(feed), source)
-        self._add_unfinished(list(unfinished.items()))
+            this_run: dict[Feed, NDArray[np.bool_]] = defaultdict(
+                lambda: np.zeros(self._no_rows.shape, bool)
+            )
+            for source in self.sources:
+                if rank in (source.runs or [0]):
+                    self._merge_source(source, rank, this_run)
+        self._add_unfinished(list(self._fragments.items()))
         self._add_settled_fpn()
         if self._conflicts > _MOST_CONFLICTS:
             self.found.error(
                 f"{self._conflicts - _MOST_CONFLICTS:,} more periods of {self.year} conflict.",
                 "Correct those listed, and check again.",
             )
+
+    def _merge_source(
+        self, source: Source, rank: int, this_run: dict[Feed, NDArray[np.bool_]]
+    ) -> None:
+        with source.open() as (arrays, units):
+            for name, mask in self.periods_with_rows.items():
+                if self._prefix + name in arrays:
+                    mask.reshape(-1)[arrays[self._prefix + name]] = True
+            if f"{self._prefix}unfinished/cell" in arrays:
+                self._fragments[source.label] = self._unfinished(arrays, units)
+            for feed, rows, mwh in self._slabs(arrays, units, rank):
+                self._lay(feed, rows, mwh, this_run[feed] if rank else None, source)
 
     def _grid_rows(self, unit_days: Ints, units: tuple[str, ...]) -> Ints:
         """Negative for a unit that is not in force this year."""

@@ -141,17 +141,20 @@ class Rows:
         self._check(role, bad, partial(columns.read_number, style=self.batch.style))
         return values
 
+    def _month_first_where_far(self, cells: pl.Series, time: Ints) -> Ints:
+        """Elexon's CSV writes times month first; the settlement date beside them settles it."""
+        opens = calendar().starts.take(self.day)
+        far = (self.day >= 0) & (np.abs(time - opens) > 2 * _DAY_SECONDS)
+        if not far.any():
+            return time
+        other = columns.seconds(cells, self.decoders.month_first_times)
+        return np.where(far & (np.abs(other - opens) <= 2 * _DAY_SECONDS), other, time)
+
     def times(self, role: str) -> Ints:
         cells, starts = self.batch.frame[role], calendar().starts
         time = columns.seconds(cells, self.decoders.times)
-        # Elexon's CSV writes times month first; the settlement date beside them settles it.
-        far = np.zeros(0, bool)
         if not isinstance(cells.dtype, pl.Datetime):
-            far = (self.day >= 0) & (np.abs(time - starts.take(self.day)) > 2 * _DAY_SECONDS)
-        if far.any():
-            other = columns.seconds(cells, self.decoders.month_first_times)
-            near = np.abs(other - starts.take(self.day)) <= 2 * _DAY_SECONDS
-            time = np.where(far & near, other, time)
+            time = self._month_first_where_far(cells, time)
         self._check(role, (time < starts[0]) | (time >= starts[-1]), columns.read_time)
         return time
 
