@@ -1,16 +1,43 @@
 """Faults, warnings and notes, collected so that one pass reports them all."""
 
+import tomllib
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cache
 from typing import Any
+
+from tnuos_pipeline.domain.bundled import DATA
 
 
 class Severity(StrEnum):
     ERROR = "error"
     WARNING = "warning"
     NOTE = "note"
+
+
+@cache
+def finding_codes() -> dict[str, str]:
+    """What each code means. Users filter on codes, so none is ever renamed or reused."""
+    return {
+        code: meaning
+        for path in sorted((DATA / "findings").glob("*.toml"))
+        for code, meaning in tomllib.loads(path.read_text(encoding="utf-8")).items()
+    }
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """The other value that a station's figure might have. The last stage prices the difference."""
+
+    tec_mw: float | None = None
+    zone: int | None = None
+    alf: float | None = None
+    technology: str | None = None
+    """With `alf`: whose ALF, over MTPSTEC. Alone: what the whole station might be instead."""
+    local_change_gbp_per_kw: float | None = None
+    liable: bool = True
 
 
 @dataclass(frozen=True)
@@ -21,10 +48,19 @@ class Finding:
     station: str | None = None
     file: str | None = None
     row: int | None = None
+    code: str | None = None
+    """Its kind, from `data/findings/`. Errors have none, as every one is always shown."""
+    at_stake_gbp: float | None = None
+    doubt: Doubt | None = None
+
+    def __post_init__(self) -> None:
+        if self.severity is not Severity.ERROR and self.code not in finding_codes():
+            raise KeyError(f"{self.code!r} is not a code in data/findings/")
 
     @classmethod
     def from_dict(cls, saved: Mapping[str, Any]) -> "Finding":
-        return cls(**{**saved, "severity": Severity(saved["severity"])})
+        doubt = saved["doubt"] and Doubt(**saved["doubt"])
+        return cls(**{**saved, "severity": Severity(saved["severity"]), "doubt": doubt})
 
     @property
     def message(self) -> str:
@@ -75,11 +111,11 @@ class Findings:
     def error(self, cause: str, remedy: str, **place: Any) -> None:
         self.extend([Finding(Severity.ERROR, cause, remedy, **place)])
 
-    def warn(self, cause: str, remedy: str = "", **place: Any) -> None:
-        self.extend([Finding(Severity.WARNING, cause, remedy, **place)])
+    def warn(self, code: str, cause: str, remedy: str = "", **details: Any) -> None:
+        self.extend([Finding(Severity.WARNING, cause, remedy, code=code, **details)])
 
-    def note(self, cause: str, remedy: str = "", **place: Any) -> None:
-        self.extend([Finding(Severity.NOTE, cause, remedy, **place)])
+    def note(self, code: str, cause: str, remedy: str = "", **details: Any) -> None:
+        self.extend([Finding(Severity.NOTE, cause, remedy, code=code, **details)])
 
     def of(self, severity: Severity) -> list[Finding]:
         return [finding for finding in self if finding.severity is severity]

@@ -153,6 +153,7 @@ class Insights:
         whole = frame.drop_nulls([name for name in dataset.fields if name != "settlementRunType"])
         if whole.height < frame.height:
             found.warn(
+                "records_without_figures",
                 f"{frame.height - whole.height:,} records had no figure, and are left as gaps.",
                 file=request.label,
             )

@@ -72,6 +72,7 @@ def _fetch_months(
         empty += [] if rows else [what]
     if empty:
         found.warn(
+            "download_empty",
             f"Elexon had no rows for {listed(dict.fromkeys(empty))}.",
             "Check the ids in appendix_c. B1610 is reported to begin in February 2019.",
         )

@@ -92,6 +92,7 @@ class DataYears:
             if each.rows and not each.listed_rows and not each.findings
         ]:
             found.warn(
+                "files_without_listed_units",
                 f"{counted(len(unused), 'file')} for {year} had no BM Unit that is in appendix_c: "
                 f"{listed(unused, 3)}.",
                 "If the ids are National Grid's, put Elexon's unit list in reference/.",

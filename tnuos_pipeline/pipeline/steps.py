@@ -129,6 +129,7 @@ def _require_zones(step: Step) -> None:
     first = tariffs.row(0, named=True)
     if first["publication"] not in (None, Publication.FINAL) and not wanted:
         step.found.warn(
+            "tariffs_not_final",
             f"The wider tariffs are NESO's {first['publication']}, not the final ones.",
             file=first["source_file"],
         )

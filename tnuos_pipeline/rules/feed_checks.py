@@ -1,6 +1,7 @@
 """What the half-hourly rows of each BM Unit say about their own soundness [ours]."""
 
 from collections.abc import Collection, Mapping
+from functools import partial
 
 import polars as pl
 
@@ -27,7 +28,7 @@ def check_levels(metered: pl.DataFrame, fpn: pl.DataFrame, found: Findings) -> N
     for row in metered.filter(too_high).iter_rows(named=True):
         over = row["periods_over_capacity"]
         often = over >= _STOP_PERIODS and over > _STOP_FRACTION * row["periods"]
-        (found.error if often else found.warn)(
+        (found.error if often else partial(found.warn, "metered_over_capacity"))(
             _too_high(row, "metered output"),
             'Is the file in MW, not MWh? If so, name its column mw, or set metered_unit = "MW" in '
             "tnuos.toml where the header gives no unit. If not, correct appendix_c.",
@@ -36,6 +37,7 @@ def check_levels(metered: pl.DataFrame, fpn: pl.DataFrame, found: Findings) -> N
         )
     for row in fpn.filter(too_high).iter_rows(named=True):
         found.warn(
+            "fpn_over_capacity",
             _too_high(row, "FPN"),
             "Check that it is MWh for each half hour, not MW or a sum of levels.",
             station=row["station"],
@@ -43,6 +45,7 @@ def check_levels(metered: pl.DataFrame, fpn: pl.DataFrame, found: Findings) -> N
         )
     for row in metered.filter(pl.col("periods_out_of_force") > 0).iter_rows(named=True):
         found.note(
+            "output_outside_dates",
             f"{row['bm_unit']} has output in {row['periods_out_of_force']:,} periods of "
             f"{row['data_year']} outside its appendix_c dates, which is not counted here.",
             station=row["station"],
@@ -71,6 +74,7 @@ def check_silent_units(
             silent.setdefault((row["station"], row["bm_unit"], lacks), []).append(row["data_year"])
     for (station, unit, lacks), years in silent.items():
         found.warn(
+            "unit_without_rows",
             f"{unit} has {lacks.format(listed(years))}.",
             "Add the rows, or correct its id or dates in appendix_c.",
             station=station,
@@ -83,6 +87,7 @@ def check_winter_units(metered: pl.DataFrame, needed: Collection[str], found: Fi
     for row in metered.filter(others_speak & (pl.col("periods") == 0)).iter_rows(named=True):
         if row["station"] in needed:
             found.warn(
+                "unit_without_rows",
                 f"{row['bm_unit']} has no metered row in {row['data_year']}, so adds nothing to "
                 "the winter peaks.",
                 "Add the rows, or correct its id or dates in appendix_c.",

@@ -77,6 +77,7 @@ def _note_plant_type(
     words = sorted({w for row in project for w in (row["plant_type"] or "").split(";") if w})
     if words and set(capacity) - {technology_named(word) for word in words}:
         found.note(
+            "plant_type_differs",
             f"The register calls it {';'.join(words)!r}; Appendix C has {listed(capacity)}, "
             "which is used.",
             **{**place_of(project[0]), "station": name},
@@ -112,18 +113,21 @@ def _describe(
         metered.setdefault(unit["bm_unit"], set()).add(unit["technology"])
         if not unit["max_capacity_mw"]:
             found.warn(
+                "unit_without_capacity",
                 f"{unit['bm_unit']} has a Maximum Capacity of 0, so takes no share of TEC.",
                 **place_of(unit),
             )
     shared = sorted(unit for unit, technologies in metered.items() if len(technologies) > 1)
     if shared:
         found.note(
+            "shared_meter",
             f"{listed(shared)} meters more than one technology, so every method gives the "
             "baseline.",
             station=name,
         )
     if _mix_changed(units, capacity, year):
         found.note(
+            "technology_mix_changed",
             f"Its mix of technologies has changed since {year.history[0]}. Each day's output is "
             "set against that day's share of TEC, which lowers an older technology's shared "
             "charge for some years after a new one joins it.",
@@ -152,14 +156,18 @@ def liable_fleet(
         tec_mw = highest_tec(held.get(name, []), year.first_day, year.last_day)
         if reason := _exemption(station, tec_mw, parameters):
             exempt.append({"station": name, "reason": reason})
-            found.note(f"Not liable: {reason}.", station=name)
+            found.note("not_liable", f"Not liable: {reason}.", station=name)
             if any(
                 (p["sttec_mw"] or p["ldtec_mw"])
                 and year.first_day <= p["last_day"]
                 and p["first_day"] <= year.last_day
                 for p in held.get(name, [])
             ):
-                found.warn("Its STTEC or LDTEC is not charged, as it is not liable.", station=name)
+                found.warn(
+                    "short_term_not_charged",
+                    "Its STTEC or LDTEC is not charged, as it is not liable.",
+                    station=name,
+                )
             continue
         with found.collecting():
             mix, capacity = _describe(station, units.get(name, []), year, found)

@@ -205,6 +205,7 @@ class InterlinkCharges:
             party = parties.get(name, {"share": 0.0, "initial_tec_mw": None, "basis": None})
             if party["initial_tec_mw"] and began < self.parameters.price_control_start:
                 self.found.warn(
+                    "initial_tec_outdated",
                     f"Its initial TEC on {link['interlink']} dates from before "
                     f"{self.parameters.price_control}, and is used as given.",
                     "Give the agreement a to_year if it should have ended.",
@@ -252,6 +253,7 @@ class InterlinkCharges:
                     for r in today
                 )
             self.found.warn(
+                "shares_held",
                 f"The shares of {link['interlink']} stay as published in {held.publication}; "
                 f"today's inputs {now}.",
                 f"To correct the publication, run {held.year} with --reopen and publish again.",
@@ -312,8 +314,9 @@ class InterlinkCharges:
         over = total([*(row["charge_gbp"] for row in rows), -to_penny(revenue)])
         if abs(over) > 0.01 * len(rows):
             self.found.note(
+                "interlink_recovery",
                 f"{name} {'over' if over > 0 else 'under'}-recovers its revenue by "
-                f"{pounds(abs(over))}, as TEC has changed since its shares were fixed."
+                f"{pounds(abs(over))}, as TEC has changed since its shares were fixed.",
             )
         totals = {"interlink": name, "revenue_gbp": revenue, "over_recovery_gbp": over}
         return [row | totals for row in rows]

@@ -134,12 +134,14 @@ class FleetAlfs:
                 )
             ):
                 self.found.warn(
+                    "given_alf_unused",
                     f"The ALF given for {technology} is not used: the station is charged whole.",
                     "Give one ALF for the station, or one for each of its technologies.",
                     **place_of(row),
                 )
             if row["alf"] > 1:
                 self.found.warn(
+                    "given_alf_over_100",
                     f"The given ALF is {row['alf']:.1%}.",
                     "If a percentage was meant, write it with %.",
                     **place_of(row),
@@ -241,6 +243,7 @@ class FleetAlfs:
                 )
             else:
                 self.found.warn(
+                    "fleet_generic_alf",
                     f"{lacking}, so the fleet's own is used: {figure(generic['fleet_alf'])}.",
                     station=subject.station,
                 )
@@ -254,6 +257,7 @@ class FleetAlfs:
         if subject.level is not Level.UNIT:
             now = worked.get(moved[0])
             self.found.warn(
+                "alf_held",
                 f"The {subject.level} ALF of {subject.name} stays at {figure(held[moved[0]])}, as "
                 f"published in {self.publication}; today's inputs "
                 f"{'cannot give one' if now is None else 'give ' + figure(now)}.",

@@ -79,6 +79,7 @@ class LocalTariffs:
             return self._offshore(station) + self._circuit(station)
         if not station["substation"] and station["voltage_kv"] is not None:
             self.found.note(
+                "circuit_assumed_none",
                 "No substation is named, so it pays no local circuit tariff.",
                 "Name the substation if it has one, or write MITS.",
                 **place_of(station),
@@ -87,6 +88,7 @@ class LocalTariffs:
 
     def _lacking(self, station: Row, kind: Charge, what: str) -> list[Line]:
         self.found.note(
+            "local_details_missing",
             f"Its local charge is blank: {what} is not given.",
             "Fill it in to have the whole bill.",
             **place_of(station),
@@ -96,6 +98,7 @@ class LocalTariffs:
     def _unpublished(self, station: Row, kind: Charge, table: str) -> list[Line]:
         detail = f"there are no {table.replace('_', ' ')} for {self.parameters.year}"
         self.found.warn(
+            "local_tariffs_missing",
             f"Its local charge is blank: {detail}.",
             f"Add the {table} table, or NESO's files to tariffs/.",
             station=station["station"],
@@ -116,6 +119,7 @@ class LocalTariffs:
         known = fsum(self.sharing.get(name_key(station["substation"] or ""), [own]))
         if known < threshold:
             self.found.note(
+                "substation_tec_assumed",
                 f"The TEC at its substation is taken as {figure(known)} MW, from stations.",
                 f"Give substation_tec_mw if others bring it to {figure(threshold)} MW.",
                 **place_of(station),
@@ -142,6 +146,7 @@ class LocalTariffs:
             )
         if not row["tariff_gbp_per_kw"]:
             self.found.warn(
+                "substation_tariff_zero",
                 f"The substation tariff for {kind} is 0, which NESO shows where none applies.",
                 "Check its details.",
                 **place_of(station),

@@ -87,7 +87,11 @@ def ofto_tariffs(
     for row in assets.iter_rows(named=True):
         name, fixed = row["offshore_generator"], fixing_year(row["first_year"], parameters)
         if name_key(name) not in users:
-            found.warn(f"No station has {name!r} as its offshore_generator.", **place_of(row))
+            found.warn(
+                "ofto_unused",
+                f"No station has {name!r} as its offshore_generator.",
+                **place_of(row),
+            )
         if fixed > parameters.year or not tec_mw(name, parameters.year):
             continue
         years = (fixed, parameters.year)

@@ -131,6 +131,7 @@ def apply_gap_rule(station: str, subjects: Iterable[Subject], gaps: Gaps, found:
     if passing:
         effect = "not operating" if gaps is Gaps.GENERIC else "zero output"
         found.warn(
+            "history_gap",
             f"Half-hourly data is missing in {listed(passing)}. These gaps count as {effect}.",
             station=station,
         )

@@ -143,6 +143,7 @@ def _station_periods(
         )
     if any(row["connected_mw"] for row in project):
         found.note(
+            "register_history_assumed",
             "The register has no history, so its connected TEC is taken as held in earlier years.",
             "Give any history in the tec table.",
             **place,
@@ -160,6 +161,7 @@ def _report_unlisted(register: Register, taken: set[str], found: Findings) -> No
         return
     firsts = [register.projects[key][0] for _, key in missing]
     found.warn(
+        "projects_unlisted",
         f"{counted(len(missing), 'project')} with {figure(fsum(tec for tec, _ in missing), 0)} MW "
         f"of TEC in the year are not in stations, so are not charged: "
         f"{listed((row['project'] for row in firsts), 3)}.",
@@ -168,6 +170,7 @@ def _report_unlisted(register: Register, taken: set[str], found: Findings) -> No
     )
     for (tec, key), row in zip(missing, firsts, strict=True):
         found.note(
+            "project_unlisted",
             f"Project {row['project']!r} ({key}) holds {figure(tec)} MW but is not in stations.",
             **place_of(row),
         )

@@ -68,10 +68,12 @@ def _gap_finding(
         remedy = 'Add the files to metered/, or set gaps = "generic" or "zero" in tnuos.toml.'
         found.error(cause, remedy, station=station, file="metered/")
     elif covered:
-        found.warn(cause, "Its peaks come from the periods that are there.", station=station)
+        found.warn(
+            "winter_gap", cause, "Its peaks come from the periods that are there.", station=station
+        )
     else:
         effect = "count as zero" if gaps is Gaps.ZERO else "and its final charge are blank"
-        found.warn(cause, f"Its peaks {effect}.", station=station)
+        found.warn("winter_gap", cause, f"Its peaks {effect}.", station=station)
 
 
 def winter_capacity(
@@ -88,8 +90,9 @@ def winter_capacity(
     if daily is None:
         if needed:
             found.note(
+                "winter_awaited",
                 f"The metered data does not reach {year.winter[1]}, so the final charges of "
-                f"{counted(len(needed), 'station')} with a negative tariff are blank."
+                f"{counted(len(needed), 'station')} with a negative tariff are blank.",
             )
         return WINTER_PEAKS.frame(), CHARGEABLE_CAPACITY.frame(stations)
     coverage = winter_coverage(daily, fleet, periods)
@@ -101,7 +104,9 @@ def winter_capacity(
         if uncovered and name in needed:
             _gap_finding(name, (covered, uncovered), year, gaps, found)
         elif uncovered and covered:
-            found.note(f"Its winter peaks lack data for {uncovered:,} periods.", station=name)
+            found.note(
+                "winter_gap", f"Its winter peaks lack data for {uncovered:,} periods.", station=name
+            )
         if covered or not uncovered or (name in needed and gaps is Gaps.ZERO):
             known.append(name)
     days = daily.join(fleet.filter(pl.col("station").is_in(known)), on="station").filter(

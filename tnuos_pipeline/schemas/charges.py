@@ -277,5 +277,7 @@ FINDINGS = Table(
         c.text("file", "The input concerned").or_blank,
         c.count("row", "Its row").or_blank,
         c.text("message", "What was found, and what to do"),
+        c.text("code", "Its kind, which is the same in every release").or_blank,
+        c.money("at_stake_gbp", "How far the other value would move the bill", 0).or_blank,
     ),
 )

@@ -91,6 +91,7 @@ def _check_tec(rows: list[Row], found: Findings) -> None:
                 )
             elif end and end not in starts and (earlier["effective_to"] or date.max) > end:
                 found.warn(
+                    "tec_ends",
                     f"Its TEC is 0 after {end}: the level in row {earlier['source_row']} does not "
                     "come back by itself.",
                     "Add a row from the next day if it should.",

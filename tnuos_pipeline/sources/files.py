@@ -176,7 +176,7 @@ def members(file: InputFile) -> Iterator[Member]:
 
 
 def report_unrecognised(label: str, expected: str, found: Findings) -> None:
-    (found.warn if is_paperwork(label) else found.error)(
+    (partial(found.warn, "file_not_read") if is_paperwork(label) else found.error)(
         f"It is not recognised as {expected}, so cannot be read.",
         "Check its header against docs/inputs.md, or move it out of the folder.",
         file=label,

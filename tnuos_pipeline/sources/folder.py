@@ -95,6 +95,7 @@ class InputFolder:
         )
         stems = {name.split(".")[0]: name for name in known}
         self.findings.warn(
+            "file_not_read",
             "It is not one of the inputs, so is not read.",
             did_you_mean(top.split(".")[0], stems) + "Rename or remove it.",
             file=f"{top}/" if below else top,

@@ -63,7 +63,9 @@ def _text_sheet(member: Member, score: Score, found: Findings) -> Sheet:
         first = [(n, line.split(",", 20)) for n, line in enumerate(lines[:5], 1) if line.strip()]
         return Sheet(member.label, "", list(first))
     if guessed:
-        found.note("It is not UTF-8, so was read as Windows-1252.", file=member.label)
+        found.note(
+            "legacy_encoding", "It is not UTF-8, so was read as Windows-1252.", file=member.label
+        )
     index, separator, _ = header
     rows = csv_rows("\n".join(lines[index:]), separator, member.label, index + 1)
     return Sheet(member.label, "", _filled(rows, member.label), separator)

@@ -88,7 +88,9 @@ def _place_columns(
             )
         else:
             found.warn(
-                f"The column {shown(cell)} is not part of {table.name}, so is ignored.", **place
+                "column_ignored",
+                f"The column {shown(cell)} is not part of {table.name}, so is ignored.",
+                **place,
             )
     if missing := missing_columns(table, header):
         faults.error(
@@ -132,7 +134,7 @@ def report_row(
     finding = Finding(Severity.ERROR, cause, remedy, **place_of(row))
     if year and row.get("charging_year") not in (None, str(year)):
         cause = f"{cause} The row is for {row['charging_year']}, and is skipped."
-        finding = replace(finding, severity=Severity.WARNING, cause=cause)
+        finding = replace(finding, severity=Severity.WARNING, cause=cause, code="row_skipped")
     found.extend([finding])
 
 
@@ -161,7 +163,12 @@ def read_rows(
     texts = dict.fromkeys(cells[n] for _, cells in body for n in dated if n < len(cells))
     if example := unproven_day_first(texts):
         cause = f"Its dates are read day first, so {shown(example)} is {parse_date(example)}."
-        found.note(cause, "If they are month first, write them year first.", file=sheet.label)
+        found.note(
+            "dates_day_first",
+            cause,
+            "If they are month first, write them year first.",
+            file=sheet.label,
+        )
     defaults = {c.name: c.default and c.default.value for c in table.columns}
     faulty = 0
     for number, cells in body:

@@ -114,5 +114,5 @@ def tariffs_for_year(
         sources = Counter(map(tariff_origin, frame.iter_rows(named=True)))
         if sources:
             words = (f"{counted(rows, 'row')} from {origin}" for origin, rows in sources.items())
-            found.note(f"{table.name} for {year}: {listed(words)}.")
+            found.note("tariff_source", f"{table.name} for {year}: {listed(words)}.")
     return tables

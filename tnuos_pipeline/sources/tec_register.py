@@ -55,7 +55,11 @@ def _latest(issues: list[tuple[date | None, Sheet]], found: Findings) -> Sheet:
             file=rivals[0].label,
         )
     if older := [sheet.label for _, sheet in issues if sheet is not rivals[0]]:
-        found.note(f"This latest issue is used, and not {listed(older)}.", file=rivals[0].label)
+        found.note(
+            "register_issues",
+            f"This latest issue is used, and not {listed(older)}.",
+            file=rivals[0].label,
+        )
     return rivals[0]
 
 

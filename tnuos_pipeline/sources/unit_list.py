@@ -41,7 +41,11 @@ def read_unit_lists(
             for member in members(file):
                 units = _units(member)
                 if units is None and file in reference:
-                    found.warn("It is not Elexon's unit list, so is not read.", file=member.label)
+                    found.warn(
+                        "file_not_read",
+                        "It is not Elexon's unit list, so is not read.",
+                        file=member.label,
+                    )
                 if units is not None and file not in reference:
                     lists.append(file)
                 for grid_id, elexon_id in units or []:

@@ -30,7 +30,11 @@ def _own_sheet(file: InputFile, table: Table, found: Findings) -> list[Sheet]:
     chosen = named or [sheet for sheet in sheets if has_table(sheet, table)] or sheets[:1]
     for sheet in sheets:
         if sheet.rows and sheet not in chosen:
-            found.warn(f"It is not the {table.name} table, so is not read.", file=sheet.label)
+            found.warn(
+                "file_not_read",
+                f"It is not the {table.name} table, so is not read.",
+                file=sheet.label,
+            )
     return chosen or [Sheet(file.label, "", [])]
 
 
@@ -48,6 +52,7 @@ class UserTables:
         for sheet in sheets:
             if sheet.rows and word_key(sheet.name) not in names:
                 found.warn(
+                    "file_not_read",
                     "It is not named after a table, so is not read.",
                     did_you_mean(sheet.name, names.values()) + "Rename or remove it.",
                     file=sheet.label,

@@ -105,7 +105,9 @@ class Results:
                     "Run the year again, or restore it if it is part of a publication.",
                     file=str(path),
                 )
-            self._tables[table] = table.conform(pl.read_parquet(io.BytesIO(content)))
+            stored = pl.read_parquet(io.BytesIO(content))
+            added_since = (pl.lit(None).alias(name) for name in table.schema if name not in stored)
+            self._tables[table] = table.conform(stored.with_columns(added_since))
         return self._tables[table]
 
     def altered(self, prefix: str = "") -> list[str]:

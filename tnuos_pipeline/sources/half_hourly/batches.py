@@ -73,7 +73,9 @@ def workbook_batches(member: Member, reading: Reading, found: Findings) -> Itera
     for sheet in sheets:
         index = sheet.header_index(header_score)
         if index is None:
-            found.warn("It is not half-hourly data, so is not read.", file=sheet.label)
+            found.warn(
+                "file_not_read", "It is not half-hourly data, so is not read.", file=sheet.label
+            )
         else:
             layout = recognise(sheet.rows[index][1], reading, sheet.label)
             yield text_batch(layout, sheet.rows[index + 1 :], NumberStyle())

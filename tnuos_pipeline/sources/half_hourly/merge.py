@@ -205,7 +205,7 @@ class YearMerge:
             for cell, count in zip(cells[firsts], counts, strict=True):
                 periods = "1 period" if count == 1 else f"{count:,} periods"
                 cause = f"PN segments {words.format(periods)}; the first is {self._name(cell)}."
-                self.found.warn(cause, file=files_of(cell))
+                self.found.warn("segments_irregular", cause, file=files_of(cell))
 
     def _add_settled_fpn(self) -> None:
         """An S0142 extract's FPN serves where `fpn/` has none."""
@@ -216,7 +216,8 @@ class YearMerge:
         differing = np.flatnonzero(np.abs(grid - settled) > SAME_MWH)
         if len(differing):
             self.found.warn(
+                "fpn_sources_differ",
                 f"The S0142 extracts and fpn/ give different FPN in {len(differing):,} periods of "
-                f"{self.year}, the first being {self._name(differing[0])}. fpn/ is used."
+                f"{self.year}, the first being {self._name(differing[0])}. fpn/ is used.",
             )
         np.copyto(grid, settled, where=np.isnan(grid))

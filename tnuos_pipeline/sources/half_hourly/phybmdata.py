@@ -37,14 +37,20 @@ def phybmdata_batches(
             if kind == "FTR":
                 if [cell.strip() for cell in cells[1:2]] != [str(records)]:
                     cause = f"The footer does not count the {records:,} records above it."
-                    found.warn(cause, "Check that none is lost.", file=label, row=number)
+                    found.warn(
+                        "footer_miscounts",
+                        cause,
+                        "Check that none is lost.",
+                        file=label,
+                        row=number,
+                    )
                 records, ended = 0, True
             elif kind and kind != "HDR":
                 records, ended = records + 1, False
             if kind not in _RECORD_TYPES and kind not in unknown and len(unknown) < 10:
                 unknown.add(kind)
                 cause = f"Records of type {shown(kind)} are not known, so are skipped."
-                found.warn(cause, file=label, row=number)
+                found.warn("records_skipped", cause, file=label, row=number)
             if kind == "PN" and "".join(cells[len(_PN_FIELDS) + 1 :]).strip():
                 cause = f"The PN record has more than {len(_PN_FIELDS) + 1} fields."
                 raise fault(cause, "Download the file again.", file=label, row=number)

@@ -217,7 +217,9 @@ class _Reader:
                     f"PN segments overlap in {len(cells):,} periods, the first being "
                     f"{name_period(self.wanted.ids, cells[0])}. They agree, so count once."
                 )
-                warning = Finding(Severity.WARNING, cause, file=self.label)
+                warning = Finding(
+                    Severity.WARNING, cause, file=self.label, code="segments_irregular"
+                )
                 self.faults.about_day(warning, cells[0] // cells_a_day)
         return areas.unfinished
 
