@@ -7,6 +7,7 @@ import pytest
 
 from tests.support import ENERGY, TARIFFS, UNITS, between
 from tnuos_pipeline.domain.findings import InputError
+from tnuos_pipeline.domain.progress import Progress
 from tnuos_pipeline.pipeline import data_years, extracts, inputs
 from tnuos_pipeline.pipeline.writing import write_results
 from tnuos_pipeline.store import hashes
@@ -24,8 +25,9 @@ def warm(folder, monkeypatch):
 
 def rerun(folder, start=2026):
     """The work that it did, once its tables are shown to equal a cold run's."""
-    work = []
-    incremental = folder.run(start, progress=work.append)
+    work, progress = [], Progress()
+    progress.say = work.append
+    incremental = folder.run(start, progress=progress)
     shutil.rmtree(folder.store)
     for name, cold in folder.run(start).tables.items():
         assert incremental.tables[name].equals(cold), name

@@ -5,7 +5,8 @@ import sys
 from argparse import Namespace
 from concurrent.futures import ThreadPoolExecutor
 
-from tnuos_pipeline.cli.summary import billed_total, show_progress
+from tnuos_pipeline.cli.progress import Lines
+from tnuos_pipeline.cli.summary import billed_total
 from tnuos_pipeline.domain.findings import InputError
 from tnuos_pipeline.domain.kinds import Method
 from tnuos_pipeline.domain.names import listed
@@ -36,7 +37,7 @@ def backfill(arguments: Namespace) -> int:
     if arguments.last < arguments.first:
         arguments.usage_error("--to is before --from")
     method = arguments.method and Method(arguments.method)
-    workspace = Workspace(arguments.inputs, arguments.store, method, progress=show_progress)
+    workspace = Workspace(arguments.inputs, arguments.store, method, progress=Lines())
     workspace.inputs.findings.raise_errors()
     stale, failed = [], []
     for year in arguments.first.through(arguments.last):

@@ -4,7 +4,7 @@ from argparse import Namespace
 
 import polars as pl
 
-from tnuos_pipeline.cli.summary import show_progress
+from tnuos_pipeline.cli.progress import Lines
 from tnuos_pipeline.domain.findings import Severity
 from tnuos_pipeline.domain.names import counted
 from tnuos_pipeline.pipeline import stages
@@ -56,7 +56,7 @@ def _print_layouts(run: YearRun) -> None:
 
 
 def check(arguments: Namespace) -> None:
-    workspace = Workspace(arguments.inputs, arguments.store, progress=show_progress)
+    workspace = Workspace(arguments.inputs, arguments.store, progress=Lines())
     run = workspace.year_run(arguments.year or workspace.default_year())
     print(f"Checking the inputs for {run.year}")
     found = run.findings(last=stages.INTERLINKS)

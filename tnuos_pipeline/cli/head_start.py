@@ -26,11 +26,11 @@ _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 def open_workspace(arguments: Namespace) -> "Workspace":
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    from tnuos_pipeline.cli.summary import show_progress
+    from tnuos_pipeline.cli.progress import Lines
     from tnuos_pipeline.pipeline.workspace import Workspace
 
     method = arguments.method and Method(arguments.method)
-    return Workspace(arguments.inputs, arguments.store, method, arguments.reopen, show_progress)
+    return Workspace(arguments.inputs, arguments.store, method, arguments.reopen, Lines())
 
 
 @contextmanager

@@ -14,10 +14,6 @@ from tnuos_pipeline.store.results import Results
 _WARNINGS_SHOWN = 3
 
 
-def show_progress(message: str) -> None:
-    print(f"  {message}\n", end="", flush=True)  # One write, as two processes report.
-
-
 def billed_total(results: Results) -> str:
     bills = results(charges.STATION_CHARGES).filter("billed")
     lacking = bills["total_lacks"].count()

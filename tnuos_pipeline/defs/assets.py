@@ -112,7 +112,7 @@ def _stage_assets(stage: stages.Stage) -> dg.AssetsDefinition:
     )
     def assets(context: dg.AssetExecutionContext) -> Iterator[dg.MaterializeResult[None]]:
         workspace: Workspace = context.resources.workspace
-        workspace.progress(stage.title)
+        workspace.progress.say(stage.title)
         year, version = ChargingYear.parse(context.partition_key), None
         with _faults_as_failure():
             if stage is stages.HALF_HOURLY:
@@ -143,7 +143,7 @@ def _stage_assets(stage: stages.Stage) -> dg.AssetsDefinition:
 )
 def results(context: dg.AssetExecutionContext) -> dg.MaterializeResult[None]:
     workspace: Workspace = context.resources.workspace
-    workspace.progress("Results, report and workbook")
+    workspace.progress.say("Results, report and workbook")
     with _faults_as_failure():
         run = workspace.year_run(ChargingYear.parse(context.partition_key))
         workspace.written = written, store_warnings = write_results(run)

@@ -75,7 +75,7 @@ def materialise(workspace: Workspace, year: ChargingYear) -> None:
                     raise
                 aside = store.dagster_home.with_name(f"dagster-damaged-{uuid.uuid4().hex[:8]}")
                 store.dagster_home.rename(aside)
-                workspace.progress(f"Dagster's run history was damaged, and is now in {aside}")
+                workspace.progress.say(f"Dagster's run history was damaged, and is now in {aside}")
                 _execute(workspace, year)
     except dg.DagsterExecutionInterruptedError:
         raise KeyboardInterrupt from None

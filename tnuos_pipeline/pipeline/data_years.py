@@ -143,5 +143,5 @@ class DataYears:
         for table, feed in ((METERED_OUTPUT, Feed.METERED), (FPN, Feed.FPN)):
             tables[table] = _name_files(tables[table], merge, feed)
         if files:
-            self._inputs.progress(f"reduced {year} to daily figures")
+            self._inputs.progress.say(f"reduced {year} to daily figures")
         return Outcome(tables, found)

@@ -114,7 +114,7 @@ class Extracts:
                 for count, (each, summary) in enumerate(zip(files, done, strict=True), 1):
                     summaries[each] = summary
                     if count == len(files) or (count % step == 0 and self._is_large(files)):
-                        self.inputs.progress(
+                        self.inputs.progress.say(
                             f"read {count:,} of {counted(len(files), 'new half-hourly file')}"
                         )
             finally:

@@ -1,11 +1,12 @@
 """An input folder as it stood when a run began: its files' hashes, settings and tables."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Collection, Iterable
 from functools import cached_property
 from pathlib import Path
 
 from tnuos_pipeline.domain.bundled import product_fingerprint
 from tnuos_pipeline.domain.findings import Findings, fault
+from tnuos_pipeline.domain.progress import QUIET, Progress
 from tnuos_pipeline.sources import limits
 from tnuos_pipeline.sources.files import InputFile, unreadable
 from tnuos_pipeline.sources.folder import EXAMPLE_NOTE, FPN, METERED, REFERENCE, InputFolder
@@ -16,12 +17,6 @@ from tnuos_pipeline.store.bundles import key_of
 from tnuos_pipeline.store.hashes import Fingerprint, fingerprints, signature
 from tnuos_pipeline.store.layout import Store
 
-Progress = Callable[[str], None]
-
-
-def quiet(_: str) -> None:
-    """Progress that nobody is watching."""
-
 
 class Inputs:
     def __init__(
@@ -29,7 +24,7 @@ class Inputs:
         root: Path,
         store: Store,
         only: Collection[str] | None = None,
-        progress: Progress = quiet,
+        progress: Progress = QUIET,
     ) -> None:
         self.folder, self.store, self.progress = InputFolder(root, only), store, progress
         self.findings = Findings(self.folder.findings)

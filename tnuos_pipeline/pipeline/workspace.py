@@ -7,11 +7,12 @@ from pathlib import Path
 from tnuos_pipeline.domain.findings import Findings, fault
 from tnuos_pipeline.domain.kinds import Method
 from tnuos_pipeline.domain.parameters import supported_years
+from tnuos_pipeline.domain.progress import QUIET, Progress
 from tnuos_pipeline.domain.years import ChargingYear, today
 from tnuos_pipeline.example.folder import EXAMPLE_YEAR, ensure_example
 from tnuos_pipeline.pipeline.data_years import DataYears
 from tnuos_pipeline.pipeline.holds import Holds
-from tnuos_pipeline.pipeline.inputs import Inputs, Progress, quiet
+from tnuos_pipeline.pipeline.inputs import Inputs
 from tnuos_pipeline.pipeline.stages import STATIONS
 from tnuos_pipeline.pipeline.year_run import YearRun
 from tnuos_pipeline.schemas.inputs import WIDER_TARIFFS
@@ -28,7 +29,7 @@ class Workspace:
     store_root: Path
     method: Method | None = None
     reopen: bool = False
-    progress: Progress = quiet
+    progress: Progress = QUIET
     written: tuple[Results, list[str]] | None = field(default=None, init=False)
     """The results last written, and any warnings about the store."""
     _runs: dict[ChargingYear, YearRun] = field(default_factory=dict, init=False)
