@@ -11,10 +11,10 @@ from tnuos_pipeline.domain.names import did_you_mean, listed
 from tnuos_pipeline.domain.parameters import parameters_for
 from tnuos_pipeline.domain.technologies import technology_named
 from tnuos_pipeline.domain.years import ChargingYear
-from tnuos_pipeline.rules import alf
-from tnuos_pipeline.rules.fleet import predominant_technology
-from tnuos_pipeline.rules.fleet_charges import zone_tariffs
-from tnuos_pipeline.rules.wider import Plant, Site, WiderCharge, ZoneTariff, wider_charges
+from tnuos_pipeline.rules.capacity.fleet import predominant_technology
+from tnuos_pipeline.rules.load_factors import alf
+from tnuos_pipeline.rules.wider.methods import Plant, Site, WiderCharge, ZoneTariff, wider_charges
+from tnuos_pipeline.rules.wider.sites import zone_tariffs
 from tnuos_pipeline.schemas.columns import MOST_GIVEN_ALF, MOST_STATION_MW
 from tnuos_pipeline.schemas.inputs import GENERIC_ALFS, WIDER_TARIFFS
 from tnuos_pipeline.sources.tariffs import packaged_tariffs, packaged_years

@@ -16,8 +16,8 @@ from tnuos_pipeline import Unit, quote
 from tnuos_pipeline.domain.kinds import InterlinkOption, Technology
 from tnuos_pipeline.domain.money import charge
 from tnuos_pipeline.domain.years import ChargingYear, days_between, periods_in_day
-from tnuos_pipeline.rules import interlink_options as options
-from tnuos_pipeline.rules.alf import average_years
+from tnuos_pipeline.rules.interlinks import options
+from tnuos_pipeline.rules.load_factors.alf import average_years
 from tnuos_pipeline.sources.half_hourly.calendar import calendar as settlement_calendar
 from tnuos_pipeline.sources.half_hourly.calendar import day_index
 

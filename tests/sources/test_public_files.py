@@ -12,7 +12,7 @@ from tests.support import SHARED, case, needs_shared
 from tnuos_pipeline.domain.findings import Findings
 from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.pipeline import stages
-from tnuos_pipeline.rules.tec import Register
+from tnuos_pipeline.rules.capacity.tec import Register
 from tnuos_pipeline.schemas import inputs
 from tnuos_pipeline.schemas.output import DAILY_OUTPUT, FPN, METERED_OUTPUT
 from tnuos_pipeline.sources.files import InputFile

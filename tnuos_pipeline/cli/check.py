@@ -11,8 +11,8 @@ from tnuos_pipeline.pipeline import stages
 from tnuos_pipeline.pipeline.workspace import Workspace
 from tnuos_pipeline.pipeline.year_run import YearRun
 from tnuos_pipeline.reports.terminal import aligned
-from tnuos_pipeline.rules.winter import winter_coverage
-from tnuos_pipeline.rules.yearly_sums import operating_days
+from tnuos_pipeline.rules.load_factors.yearly_sums import operating_days
+from tnuos_pipeline.rules.negative_tariffs.winter import winter_coverage
 from tnuos_pipeline.schemas.output import DAILY_OUTPUT, DAILY_PEAKS
 from tnuos_pipeline.schemas.workings import FLEET, TEC_PERIODS
 

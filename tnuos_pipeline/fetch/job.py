@@ -15,8 +15,8 @@ from tnuos_pipeline.domain.years import ChargingYear, today
 from tnuos_pipeline.fetch.client import Downloader
 from tnuos_pipeline.fetch.elexon import B1610, PN, Dataset, Insights, Request, plan_month
 from tnuos_pipeline.fetch.neso import TARIFF_RESOURCES, Portal
-from tnuos_pipeline.rules.interlinks import history_needed
-from tnuos_pipeline.rules.tec import in_force
+from tnuos_pipeline.rules.capacity.tec import in_force
+from tnuos_pipeline.rules.interlinks.charges import history_needed
 from tnuos_pipeline.schemas.inputs import APPENDIX_C, INTERLINKS
 from tnuos_pipeline.schemas.table import Row
 from tnuos_pipeline.sources.cross_checks import station_tables

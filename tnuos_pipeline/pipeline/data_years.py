@@ -14,7 +14,7 @@ from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.pipeline.extracts import Extracts, FeedFile
 from tnuos_pipeline.pipeline.inputs import Inputs
 from tnuos_pipeline.pipeline.outcome import Outcome
-from tnuos_pipeline.rules.output import YearGrids, reduce_year
+from tnuos_pipeline.rules.load_factors.daily_output import YearGrids, reduce_year
 from tnuos_pipeline.schemas.output import FPN, METERED_OUTPUT, OUTPUT_TABLES
 from tnuos_pipeline.sources.half_hourly.extract import Summary, WantedUnits
 from tnuos_pipeline.sources.half_hourly.layouts import Feed

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from tnuos_pipeline.domain.kinds import Publication
 from tnuos_pipeline.domain.parameters import parameters_for
 from tnuos_pipeline.domain.years import ChargingYear
-from tnuos_pipeline.rules.interlinks import HeldShares
-from tnuos_pipeline.rules.load_factors import HeldAlfs
+from tnuos_pipeline.rules.interlinks.charges import HeldShares
+from tnuos_pipeline.rules.load_factors.fleet_alfs import HeldAlfs
 from tnuos_pipeline.schemas.charges import INTERLINK_CHARGES
 from tnuos_pipeline.schemas.workings import STATION_ALFS, TECHNOLOGY_ALFS, UNIT_ALFS
 from tnuos_pipeline.store.layout import Store

@@ -8,16 +8,19 @@ import polars as pl
 from tnuos_pipeline.domain.findings import Findings, Severity, fault
 from tnuos_pipeline.domain.kinds import Publication
 from tnuos_pipeline.domain.names import listed
-from tnuos_pipeline.rules import charge_lines, feed_checks, fleet_charges, winter
 from tnuos_pipeline.rules.adjustment import compare_methods
-from tnuos_pipeline.rules.fleet import liable_fleet
-from tnuos_pipeline.rules.interlinks import InterlinkCharges
-from tnuos_pipeline.rules.invoices import invoices_and_statements
-from tnuos_pipeline.rules.load_factors import FleetAlfs
-from tnuos_pipeline.rules.local import LocalTariffs
-from tnuos_pipeline.rules.ofto import ofto_tariffs
-from tnuos_pipeline.rules.tec import Register, tec_periods
-from tnuos_pipeline.rules.yearly_sums import yearly_sums
+from tnuos_pipeline.rules.billing import charge_lines
+from tnuos_pipeline.rules.billing.invoices import invoices_and_statements
+from tnuos_pipeline.rules.capacity.fleet import liable_fleet
+from tnuos_pipeline.rules.capacity.tec import Register, tec_periods
+from tnuos_pipeline.rules.interlinks.charges import InterlinkCharges
+from tnuos_pipeline.rules.load_factors import feed_checks
+from tnuos_pipeline.rules.load_factors.fleet_alfs import FleetAlfs
+from tnuos_pipeline.rules.load_factors.yearly_sums import yearly_sums
+from tnuos_pipeline.rules.local.ofto import ofto_tariffs
+from tnuos_pipeline.rules.local.tariffs import LocalTariffs
+from tnuos_pipeline.rules.negative_tariffs import winter
+from tnuos_pipeline.rules.wider import sites as fleet_charges
 from tnuos_pipeline.schemas import charges, inputs, output, workings
 from tnuos_pipeline.schemas.table import Table, Tables
 from tnuos_pipeline.sources import cross_checks, folder

@@ -21,7 +21,7 @@ from tnuos_pipeline.pipeline.inputs import Inputs
 from tnuos_pipeline.pipeline.outcome import Outcome
 from tnuos_pipeline.pipeline.stages import Stage
 from tnuos_pipeline.pipeline.steps import Step
-from tnuos_pipeline.rules.interlinks import earlier_fixing_years, history_needed
+from tnuos_pipeline.rules.interlinks.charges import earlier_fixing_years, history_needed
 from tnuos_pipeline.schemas.inputs import APPENDIX_C, INTERLINKS, STATIONS
 from tnuos_pipeline.schemas.table import Table, Tables
 from tnuos_pipeline.schemas.workings import STATION_ALFS

@@ -8,7 +8,7 @@ from tnuos_pipeline.domain.kinds import Charge, Method
 from tnuos_pipeline.domain.money import charge, total
 from tnuos_pipeline.domain.names import name_key
 from tnuos_pipeline.reports.working import StationRows
-from tnuos_pipeline.rules.fleet_charges import PricedSite, priced_sites
+from tnuos_pipeline.rules.wider.sites import PricedSite, priced_sites
 from tnuos_pipeline.schemas import columns as c
 from tnuos_pipeline.schemas.charges import CHARGE_LINES, STATION_CHARGES
 from tnuos_pipeline.schemas.table import Row, Table, row_by

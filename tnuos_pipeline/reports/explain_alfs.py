@@ -3,7 +3,7 @@
 from tnuos_pipeline.domain.kinds import Basis, Level, Treatment
 from tnuos_pipeline.domain.money import figure
 from tnuos_pipeline.reports.working import StationRows, Step
-from tnuos_pipeline.rules.alf import YEARS_AVERAGED, is_used
+from tnuos_pipeline.rules.load_factors.alf import YEARS_AVERAGED, is_used
 from tnuos_pipeline.schemas import workings
 from tnuos_pipeline.schemas.table import Row
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from tnuos_pipeline.domain.kinds import Basis, Level, Treatment
 from tnuos_pipeline.reports.sheet import FACTOR, MW, PLAIN, Book, Formula, Input, Sheet
 from tnuos_pipeline.reports.working import StationRows
-from tnuos_pipeline.rules.alf import YEARS_AVERAGED
-from tnuos_pipeline.rules.winter import peak_capacities
+from tnuos_pipeline.rules.load_factors.alf import YEARS_AVERAGED
+from tnuos_pipeline.rules.negative_tariffs.winter import peak_capacities
 from tnuos_pipeline.schemas import workings
 from tnuos_pipeline.schemas.inputs import WIDER_TARIFFS
 from tnuos_pipeline.schemas.table import Row

@@ -1,1 +1,4 @@
-"""The methodology: tables in, tables out. No files and no Dagster."""
+"""The methodology: tables in, tables out. In the order of docs/methodology.md:
+
+capacity, load_factors, wider, negative_tariffs, interlinks, local, billing, adjustment.
+"""

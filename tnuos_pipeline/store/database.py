@@ -25,7 +25,8 @@ def _load(db: duckdb.DuckDBPyConnection, tables: Iterable[Table], folders: Seque
         paths = [_literal(folder / parquet_name(table)) for folder in folders]
         db.execute(
             f"CREATE TABLE {table.name} AS SELECT {columns} "
-            f"FROM read_parquet([{', '.join(paths)}], hive_partitioning = false, union_by_name = true)"
+            f"FROM read_parquet([{', '.join(paths)}], "
+            "hive_partitioning = false, union_by_name = true)"
         )
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields, replace
 import polars as pl
 
 from tnuos_pipeline.domain.kinds import AlfBasis, Category, Method, NegativeScope, Technology
-from tnuos_pipeline.rules.wider import (
+from tnuos_pipeline.rules.wider.methods import (
     Plant,
     Site,
     WiderCharge,

@@ -14,7 +14,7 @@ from tnuos_pipeline.domain.names import listed
 from tnuos_pipeline.domain.parameters import Parameters
 from tnuos_pipeline.domain.technologies import technology_named
 from tnuos_pipeline.domain.years import ChargingYear
-from tnuos_pipeline.rules.tec import Register, change_days, highest_tec, in_force
+from tnuos_pipeline.rules.capacity.tec import Register, change_days, highest_tec, in_force
 from tnuos_pipeline.schemas.table import Row, rows_by
 from tnuos_pipeline.schemas.workings import FLEET, NOT_LIABLE, TECHNOLOGIES
 

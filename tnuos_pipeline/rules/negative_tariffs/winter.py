@@ -9,9 +9,9 @@ from tnuos_pipeline.domain.findings import Findings
 from tnuos_pipeline.domain.kinds import Gaps, Technology
 from tnuos_pipeline.domain.names import counted
 from tnuos_pipeline.domain.years import ChargingYear, days_between
-from tnuos_pipeline.rules.fleet_charges import PeakCapacities
-from tnuos_pipeline.rules.subjects import TOLERATED_GAP
-from tnuos_pipeline.rules.yearly_sums import operating_days
+from tnuos_pipeline.rules.load_factors.subjects import TOLERATED_GAP
+from tnuos_pipeline.rules.load_factors.yearly_sums import operating_days
+from tnuos_pipeline.rules.wider.sites import PeakCapacities
 from tnuos_pipeline.schemas.table import rows_by
 from tnuos_pipeline.schemas.workings import CHARGEABLE_CAPACITY, WINTER_PEAKS
 

@@ -8,7 +8,7 @@ import polars as pl
 from tnuos_pipeline.domain.findings import Findings
 from tnuos_pipeline.domain.money import figure
 from tnuos_pipeline.domain.names import listed
-from tnuos_pipeline.rules.output import OVER_CAPACITY
+from tnuos_pipeline.rules.load_factors.daily_output import OVER_CAPACITY
 from tnuos_pipeline.schemas.table import Row
 
 _STOP_FRACTION = 0.01

@@ -14,9 +14,9 @@ from tnuos_pipeline.domain.names import listed
 from tnuos_pipeline.domain.parameters import Parameters
 from tnuos_pipeline.domain.settings import Settings
 from tnuos_pipeline.domain.years import ChargingYear
-from tnuos_pipeline.rules import interlink_options as options
-from tnuos_pipeline.rules.ofto import fixing_year
-from tnuos_pipeline.rules.tec import highest_tec
+from tnuos_pipeline.rules.capacity.tec import highest_tec
+from tnuos_pipeline.rules.interlinks import options
+from tnuos_pipeline.rules.local.ofto import fixing_year
 from tnuos_pipeline.schemas import inputs, workings
 from tnuos_pipeline.schemas.charges import INTERLINK_CHARGES, INTERLINK_OPTIONS
 from tnuos_pipeline.schemas.table import Row, Tables, row_by, rows_by

@@ -9,8 +9,8 @@ import polars as pl
 from tnuos_pipeline.domain.kinds import Charge, Method
 from tnuos_pipeline.domain.money import KW_PER_MW, charge, total_or_blank
 from tnuos_pipeline.domain.parameters import Parameters
-from tnuos_pipeline.rules.fleet_charges import PricedSite
-from tnuos_pipeline.rules.short_term import short_term_capacity
+from tnuos_pipeline.rules.billing.short_term import short_term_capacity
+from tnuos_pipeline.rules.wider.sites import PricedSite
 from tnuos_pipeline.schemas import charges, workings
 from tnuos_pipeline.schemas.table import Row, Tables, row_by, rows_by
 

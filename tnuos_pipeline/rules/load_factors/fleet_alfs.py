@@ -11,9 +11,9 @@ from tnuos_pipeline.domain.findings import Findings, place_of
 from tnuos_pipeline.domain.kinds import Basis, Gaps, Level, Technology
 from tnuos_pipeline.domain.money import figure, six_places
 from tnuos_pipeline.domain.years import ChargingYear
-from tnuos_pipeline.rules import alf
-from tnuos_pipeline.rules.fleet import units_in_year
-from tnuos_pipeline.rules.subjects import Subject, apply_gap_rule
+from tnuos_pipeline.rules.capacity.fleet import units_in_year
+from tnuos_pipeline.rules.load_factors import alf
+from tnuos_pipeline.rules.load_factors.subjects import Subject, apply_gap_rule
 from tnuos_pipeline.schemas import workings
 from tnuos_pipeline.schemas.table import Row, Table, row_by, rows_by
 

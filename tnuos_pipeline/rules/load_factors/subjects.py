@@ -8,7 +8,7 @@ from tnuos_pipeline.domain.findings import Findings
 from tnuos_pipeline.domain.kinds import Basis, Gaps, Level, Technology, Treatment
 from tnuos_pipeline.domain.names import listed
 from tnuos_pipeline.domain.years import ChargingYear
-from tnuos_pipeline.rules.alf import Average, average_years, is_used
+from tnuos_pipeline.rules.load_factors.alf import Average, average_years, is_used
 from tnuos_pipeline.schemas.table import Row
 
 TOLERATED_GAP = 0.01

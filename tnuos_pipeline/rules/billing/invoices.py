@@ -7,8 +7,8 @@ import polars as pl
 from tnuos_pipeline.domain.kinds import Method
 from tnuos_pipeline.domain.money import charge, to_penny, total
 from tnuos_pipeline.domain.parameters import Parameters
-from tnuos_pipeline.rules.charge_lines import Account, short_term_lines
-from tnuos_pipeline.rules.tec import highest_tec
+from tnuos_pipeline.rules.billing.charge_lines import Account, short_term_lines
+from tnuos_pipeline.rules.capacity.tec import highest_tec
 from tnuos_pipeline.schemas.charges import MONTHLY_INVOICES, RECONCILIATION
 from tnuos_pipeline.schemas.table import Row, row_by, rows_by
 

@@ -9,7 +9,7 @@ from tnuos_pipeline.domain.money import KW_PER_MW, six_places
 from tnuos_pipeline.domain.names import name_key
 from tnuos_pipeline.domain.parameters import Parameters
 from tnuos_pipeline.domain.years import ChargingYear
-from tnuos_pipeline.rules.tec import highest_tec
+from tnuos_pipeline.rules.capacity.tec import highest_tec
 from tnuos_pipeline.schemas.charges import OFTO_TARIFFS
 from tnuos_pipeline.schemas.table import Row, row_by, rows_by
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from tnuos_pipeline.domain.kinds import Technology
 from tnuos_pipeline.domain.years import ChargingYear, days_between, periods_in_day
-from tnuos_pipeline.rules.tec import FAR_AHEAD, LONG_AGO
+from tnuos_pipeline.rules.capacity.tec import FAR_AHEAD, LONG_AGO
 from tnuos_pipeline.schemas.output import DAILY_OUTPUT, DAILY_PEAKS, FPN, METERED_OUTPUT
 from tnuos_pipeline.schemas.table import Row, Table, rows_by
 

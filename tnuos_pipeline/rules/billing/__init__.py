@@ -1,0 +1,1 @@
+"""Billing: charge lines, short-term capacity and invoices."""

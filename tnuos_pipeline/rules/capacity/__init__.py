@@ -1,0 +1,1 @@
+"""Stations and capacity: TEC through time, liability and technologies."""

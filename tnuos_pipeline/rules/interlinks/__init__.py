@@ -1,0 +1,1 @@
+"""Offshore interlinks [242]."""

@@ -1,0 +1,1 @@
+"""Annual Load Factors, and the gaps in the data behind them."""

@@ -1,0 +1,1 @@
+"""Local charges, onshore and offshore."""

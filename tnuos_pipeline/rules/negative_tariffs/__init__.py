@@ -1,0 +1,1 @@
+"""Negative tariffs, and the winter peaks that they are reconciled on."""

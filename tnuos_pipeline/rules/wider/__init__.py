@@ -1,0 +1,1 @@
+"""Wider charges under the baseline, CMP316 Original and WACM1."""
