@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from tnuos_pipeline import __version__
-from tnuos_pipeline.domain.kinds import AlfBasis, Method, Publication
+from tnuos_pipeline.domain.kinds import AlfBasis, Method, NotShared, Publication
 from tnuos_pipeline.domain.years import ChargingYear
 
 _DESCRIPTION = "Work out what power stations in Great Britain pay to use the transmission network."
@@ -90,6 +90,8 @@ def parser() -> argparse.ArgumentParser:
         help="do not hold the ALFs and shares of this year's final publication",
     )
 
+    run.add_argument("--strict", action="store_true", help="exit 1 if there is any warning")
+
     init = command("init", "init", "write the example inputs, to edit")
     init.add_argument("folder", type=Path, metavar="DIR", help="a new or empty folder")
 
@@ -99,7 +101,7 @@ def parser() -> argparse.ArgumentParser:
 
     fetch = command("fetch", "fetch", "download the public inputs that a year needs")
     fetch.add_argument(
-        "inputs", type=Path, metavar="INPUTS", help="folder with stations and appendix_c"
+        "inputs", type=Path, metavar="INPUTS", help="input folder, which may be new or empty"
     )
     add_year(fetch, None)
     fetch.add_argument(
@@ -107,6 +109,33 @@ def parser() -> argparse.ArgumentParser:
         action="store_true",
         help="download finished months again, for later settlement runs",
     )
+
+    draft = command("draft", "draft", "draft stations and appendix_c from the publishers' files")
+    draft.add_argument("inputs", type=Path, metavar="INPUTS", help="folder with those files")
+    add_year(draft, None)
+    draft.add_argument(
+        "--only",
+        nargs="+",
+        action="extend",
+        metavar="NAME",
+        help="just these stations or customers",
+    )
+
+    readings = command("readings", "readings", "show what each other reading would do to the bills")
+    add_inputs(readings)
+    add_year(readings, latest_with_tariffs)
+    add_method(readings)
+    readings.add_argument("--csv", type=Path, metavar="FILE", help="also write every move as CSV")
+
+    compare = command("compare", "compare", "set a year's figures against those held elsewhere")
+    add_inputs(compare)
+    compare.add_argument("file", type=Path, metavar="FILE", help="their table, as CSV or Excel")
+    add_year(compare, latest_with_tariffs)
+    add_method(compare)
+    compare.add_argument(
+        "--csv", type=Path, metavar="FILE", help="also write the differences as CSV"
+    )
+    compare.add_argument("--strict", action="store_true", help="exit 1 if any figure differs")
 
     backfill = command(
         "backfill", "backfill", "run several years, redoing only what is missing or stale"
@@ -131,6 +160,10 @@ def parser() -> argparse.ArgumentParser:
         choices=sealed_kinds,
         required=True,
         help="a final one fixes ALFs and interlink shares",
+    )
+
+    publish.add_argument(
+        "--anyway", action="store_true", help="seal them even though the latest rerun failed"
     )
 
     verify = command(
@@ -160,6 +193,10 @@ def parser() -> argparse.ArgumentParser:
     quote.add_argument(
         "--all-zones", action="store_true", help="a table and chart for all 27 zones"
     )
+    quote.add_argument("--site", metavar="NAME", help="a substation or project, in place of a zone")
+    quote.add_argument(
+        "--inputs", type=Path, metavar="DIR", help="take tariffs and sites from this input folder"
+    )
     quote.add_argument("--tec", type=float, required=True, metavar="MW", help="the site's TEC")
     quote.add_argument(
         "--unit",
@@ -179,8 +216,12 @@ def parser() -> argparse.ArgumentParser:
     quote.add_argument(
         "--original-alf-basis",
         choices=list(map(str, AlfBasis)),
-        default=str(AlfBasis.STATION_TEC),
-        help="what the Original's ALFs are over",
+        help="what the Original's ALFs are over (default: station_tec)",
+    )
+    quote.add_argument(
+        "--wacm1-not-shared",
+        choices=list(map(str, NotShared)),
+        help="the reading of WACM1's Not Shared part (default: formula)",
     )
     quote.add_argument(
         "--html",
@@ -198,6 +239,7 @@ def parser() -> argparse.ArgumentParser:
             type=_reference,
             help="such as 2026/27, 2026/27:draft or 2026/27:final:2",
         )
+    diff.add_argument("--final", action="store_true", help="compare final charges, not initial")
     diff.add_argument("--csv", type=Path, metavar="FILE", help="also write the table as CSV")
     diff.add_argument("--json", action="store_true", help="print the table as JSON")
 

@@ -80,7 +80,7 @@ def quote(arguments: Namespace) -> None:
         "year": arguments.year,
         "station_alf": arguments.station_alf,
         "predominant": arguments.predominant,
-        "original_alf_basis": arguments.original_alf_basis,
+        "original_alf_basis": arguments.original_alf_basis or "station_tec",
     }
     quotes = (
         api.quote_all_zones(**site)

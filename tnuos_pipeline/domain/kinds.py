@@ -69,6 +69,33 @@ class NegativeScope(StrEnum):
     TECHNOLOGY = "technology"
 
 
+class OutputBasis(StrEnum):
+    UNIT = "unit"
+    STATION = "station"
+
+
+class TechnologyHistory(StrEnum):
+    OWN_CAPACITY = "own_capacity"
+    DAILY_SHARE = "daily_share"
+
+
+class PartYears(StrEnum):
+    BLEND = "blend"
+    GENERIC = "generic"
+
+
+class NegativeTrigger(StrEnum):
+    TECHNOLOGY = "technology"
+    STATION = "station"
+
+
+class NotShared(StrEnum):
+    """How WACM1's Not Shared part is worked out."""
+
+    FORMULA = "formula"
+    ANNEX_8 = "annex_8"
+
+
 class MeteredUnit(StrEnum):
     MWH = "MWh"
     MW = "MW"

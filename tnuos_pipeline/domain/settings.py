@@ -1,6 +1,8 @@
 """The choices in `tnuos.toml`."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any, get_args, get_type_hints
 
 from tnuos_pipeline.domain.kinds import (
     AlfBasis,
@@ -10,7 +12,12 @@ from tnuos_pipeline.domain.kinds import (
     MeteredUnit,
     Method,
     NegativeScope,
+    NegativeTrigger,
+    NotShared,
+    OutputBasis,
+    PartYears,
     Publication,
+    TechnologyHistory,
 )
 
 SETTINGS_FILE = "tnuos.toml"
@@ -28,5 +35,21 @@ class Settings:
     interlink_option: InterlinkOption = InterlinkOption.RESTRICTED_AVAILABILITY
     interlink_firm_weight: float | None = None
     interlink_grouping: Grouping = Grouping.SEPARATE
+    output_basis: OutputBasis = OutputBasis.UNIT
+    technology_history: TechnologyHistory = TechnologyHistory.OWN_CAPACITY
+    short_term_in_alf: bool = True
+    part_years: PartYears = PartYears.BLEND
+    negative_trigger: NegativeTrigger = NegativeTrigger.TECHNOLOGY
+    wacm1_not_shared: NotShared = NotShared.FORMULA
     elexon_url: str = "https://data.elexon.co.uk/bmrs/api/v1"
     neso_url: str = "https://api.neso.energy"
+
+
+def recorded_settings(saved: Mapping[str, Any]) -> Settings:
+    """The settings in a manifest. One that it lacks takes the reading that its release had."""
+    kinds = get_type_hints(Settings)
+    values: dict[str, Any] = {"technology_history": TechnologyHistory.DAILY_SHARE}
+    for name, value in saved.items():
+        kind = next(iter(get_args(kinds[name])), kinds[name])
+        values[name] = None if value is None else kind(value)
+    return Settings(**values)

@@ -77,6 +77,8 @@ SETTLEMENT_PERIOD = count("settlement_period", "Half hour of that day", 1, 50)
 TEC = capacity("tec_mw", "Highest permanent TEC held on any day of the year")
 INTERLINK = text("interlink", "The interlink's name")
 OFFSHORE_GENERATOR = text("offshore_generator", "The name under which offshore tariffs are set")
+CUSTOMER = text("customer", "The company that is billed").also("customer name")
+DRAFTED = flag("drafted", "Whether its details are estimates from `tnuos draft`, not yet checked")
 SOURCE = (
     text("source_file", "The file the row came from"),
     count("source_row", "Its row in that file").or_blank,

@@ -31,6 +31,8 @@ STATIONS = Table(
         _REDUNDANCY.or_blank,
         c.capacity("substation_tec_mw", "All the TEC at that substation").or_blank,
         c.OFFSHORE_GENERATOR.or_blank,
+        c.CUSTOMER.or_blank,
+        c.DRAFTED.or_blank,
         *c.SOURCE,
     ),
     key=("station",),

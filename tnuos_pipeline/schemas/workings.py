@@ -31,6 +31,8 @@ FLEET = Table(
         c.text("tec_source", "Where the TEC comes from"),
         c.choice("predominant_technology", Technology, "Sets the baseline tariff"),
         c.flag("multi_technology", "Whether it has several technologies, metered apart"),
+        c.CUSTOMER.or_blank,
+        c.DRAFTED.or_blank,
     ),
     key=("station",),
 )

@@ -11,6 +11,7 @@ import polars as pl
 
 from tnuos_pipeline.domain.findings import fault
 from tnuos_pipeline.domain.kinds import AlfBasis, Method, NegativeScope
+from tnuos_pipeline.domain.settings import recorded_settings
 from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.schemas.table import Kind, Table
 from tnuos_pipeline.store.hashes import sha256_of
@@ -80,6 +81,7 @@ class Results:
         self.folder, self.manifest, self._tables = folder, manifest, dict(tables or {})
         self.year = ChargingYear.parse(manifest["charging_year"])
         self.billed = Method(manifest["billed_method"])
+        self.settings = recorded_settings(manifest["settings"])
         self.alf_basis = AlfBasis(manifest["settings"]["original_alf_basis"])
         self.negative_scope = NegativeScope(manifest["settings"]["negative_scope"])
 
