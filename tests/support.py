@@ -23,6 +23,9 @@ SHARED = ROOT.parent / "shared"
 needs_shared = pytest.mark.skipif(
     not SHARED.is_dir(), reason="the published reference files are not beside this checkout"
 )
+slow = pytest.mark.skipif(
+    not os.environ.get("TNUOS_TEST_EVERYTHING"), reason="slow: set TNUOS_TEST_EVERYTHING=1"
+)
 ENERGY = "bm_unit,settlement_date,settlement_period,mwh"
 TARIFFS = "charging_year,zone,peak,year_round_shared,year_round_not_shared,adjustment"
 UNITS = "station,bm_unit,technology,max_capacity_mw,effective_from,effective_to"

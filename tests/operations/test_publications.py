@@ -3,19 +3,14 @@ import shutil
 
 import pytest
 
-from tests.rules.test_interlinks import SHARES, measured_pair, shares
+from tests.offshore import SHARES, measured_pair, shares
+from tests.publishing import seal
 from tests.support import ROOT, TARIFFS, TEC, tnuos
 from tnuos_pipeline.domain.kinds import Publication
-from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.schemas.catalogue import RESULT_TABLES
 from tnuos_pipeline.store.layout import Store
-from tnuos_pipeline.store.publications import find_results, publish
+from tnuos_pipeline.store.publications import find_results
 from tnuos_pipeline.store.results import checksums
-
-
-def seal(folder, kind=Publication.FINAL, **options):
-    folder.save(**options)
-    return publish(Store(folder.store), ChargingYear(2026), kind)
 
 
 def revise(folder):

@@ -2,9 +2,9 @@
 
 import pytest
 
+from tests.offshore import offshore, pair
 from tests.support import TARIFFS, TEC
 
-LINKS = "interlink,station_a,station_b,capacity_mw,first_year"
 OFTO = (
     "offshore_generator,first_year,circuit_cost_gbp,transformer_cost_gbp,switchgear_cost_gbp,"
     "platform_cost_gbp,other_cost_gbp,circuit_rating_mw,transformer_rating_mva,"
@@ -12,30 +12,6 @@ OFTO = (
     "export_capacity_mw"
 )
 ANNEX_4 = "Far,2026/27,116e6,10e6,2.5e6,125e6,50e6,420,640,680,640,{circuits},0.404447,{export}"
-
-
-def offshore(folder, name, tec, alf, circuit, **more):
-    units = [(f"T_{name}-1", "Offshore_Wind", tec)]
-    folder.station(
-        name, tec, units, alf=alf, connection="offshore", main_circuit_mw=circuit, **more
-    )
-
-
-def revenue(folder, link, gbp):
-    years = ("2023/24", "2024/25", "2025/26", "2026/27", "2027/28", "2028/29")
-    folder.add(
-        "interlink_revenue.csv",
-        "interlink,charging_year,revenue_gbp",
-        *(f"{link},{y},{gbp}" for y in years),
-    )
-
-
-def pair(folder):
-    offshore(folder, "A", 90, 0.45, 100)
-    offshore(folder, "B", 120, 0.40, 120)
-    folder.write("interlinks.csv", LINKS, "AB,A,B,100,2024/25")
-    revenue(folder, "AB", 750_000)
-    return folder
 
 
 def test_shares_under_all_eight_options(folder):

@@ -7,7 +7,7 @@ import openpyxl
 import polars as pl
 import pytest
 
-from tests.operations.test_publications import seal
+from tests.publishing import seal
 from tests.support import ALFS, Folder, program
 
 COLUMNS = [

@@ -1,24 +1,7 @@
 import pytest
 
-from tests.published.test_cmp242 import LINKS, offshore, pair, revenue
+from tests.offshore import LINKS, SHARES, measured_pair, offshore, pair, revenue, shares
 from tests.support import TARIFFS, TEC
-
-SHARES = "interlink,from_year,station,share,to_year,initial_tec_mw"
-
-
-def shares(figures, link="AB"):
-    return [round(row["share"], 6) for row in figures.rows("interlink_charges", interlink=link)]
-
-
-def measured_pair(folder):
-    """ALFs are 0.45 and 0.40 in 2026/27; in 2027/28 A's would be 0.4."""
-    for name, tec, circuit in (("A", 90, 100), ("B", 120, 120)):
-        offshore(folder, name, tec, None, circuit)
-    folder.history("T_A-1", 45, 20.25, 20.25, 20.25, 13.5, 0)
-    folder.history("T_B-1", *[24] * 6)
-    folder.write("interlinks.csv", LINKS, "AB,A,B,100,2026/27")
-    revenue(folder, "AB", 750_000)
-    return folder
 
 
 def test_a_later_year_works_out_the_fixing_year_by_itself(folder):

@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.sources.test_half_hourly import LAYOUTS, PN, segment
-from tests.sources.test_tables import workbook
+from tests.spreadsheets import workbook
 from tests.support import TEC, UNITS
 from tnuos_pipeline.domain.findings import Findings
 from tnuos_pipeline.domain.kinds import MeteredUnit

@@ -8,6 +8,7 @@ from datetime import date, datetime
 
 import pytest
 
+from tests.spreadsheets import workbook
 from tests.support import SHARED, case, needs_shared
 from tnuos_pipeline.domain.findings import Findings
 from tnuos_pipeline.domain.years import ChargingYear
@@ -73,7 +74,6 @@ def test_the_other_register_layouts(name, project, expected):
 
 
 def test_the_register_as_excel(tmp_path):
-    from tests.sources.test_tables import workbook
 
     with (PUBLIC / "neso/portal-excerpts/tec_2026_gate_dayfirst_excerpt.csv").open() as stream:
         (tmp_path / "r.xlsx").write_bytes(

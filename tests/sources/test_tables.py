@@ -1,28 +1,16 @@
 """Small tables as people save them."""
 
-import io
 from datetime import date
 
-import openpyxl
 import pytest
 
+from tests.spreadsheets import workbook
 from tests.support import ALFS, TARIFFS, TEC, UNITS
 from tnuos_pipeline.sources.dates import parse_date
 from tnuos_pipeline.sources.numbers import CellError, NumberStyle
 
 CLEAN = f"{TARIFFS}\n2026/27,1,5.25,15.5,12,-2.5\n"
 EXPECTED_GBP = 1_650_000  # 100 MW × (5.25 + 0.5 × 27.5 - 2.5)
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(content := io.BytesIO())
-    return content.getvalue()
 
 
 @pytest.mark.parametrize(
