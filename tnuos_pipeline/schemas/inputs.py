@@ -2,7 +2,7 @@
 
 from tnuos_pipeline.domain.kinds import Connection, Method, Product, Publication, Technology
 from tnuos_pipeline.schemas import columns as c
-from tnuos_pipeline.schemas.table import Row, Table
+from tnuos_pipeline.schemas.table import Column, Row, Table
 
 _SMALLEST_RATING = 0.001
 _PUBLICATION = c.choice("publication", Publication, "Which of NESO's issues; blank if yours")
@@ -40,10 +40,10 @@ STATIONS = Table(
 
 APPENDIX_C = Table(
     "appendix_c",
-    "One row for each BM Unit, technology and span of dates.",
+    "One row for each BM Unit, technology and span of dates. A blank unit is a meter of its own.",
     (
         c.STATION,
-        c.BM_UNIT,
+        c.BM_UNIT.or_blank,
         c.TECHNOLOGY,
         c.capacity("max_capacity_mw", "Maximum Capacity").also(
             "max capacity", "maximum capacity", "maximum capacity mw"
@@ -52,7 +52,6 @@ APPENDIX_C = Table(
         _TO,
         *c.SOURCE,
     ),
-    key=("station", "bm_unit", "technology", "effective_from"),
 )
 
 TEC_HISTORY = Table(
@@ -81,6 +80,21 @@ GIVEN_ALFS = Table(
         *c.SOURCE,
     ),
     key=("charging_year", "station", "technology"),
+)
+
+MONTH = c.day("month", "The month billed, as its first day")
+INVOICED = Table(
+    "invoiced",
+    "One row for each station and month that has really been billed.",
+    (
+        c.STATION,
+        MONTH,
+        c.money("amount_gbp", "What was billed; negative for a credit", -c.MOST_GBP).also(
+            "invoice_gbp"
+        ),
+        *c.SOURCE,
+    ),
+    key=("station", "month"),
 )
 
 TEC_REGISTER = Table(
@@ -261,7 +275,7 @@ OFTO_REVENUE = Table(
     key=("offshore_generator", "charging_year"),
 )
 
-STATION_TABLES = (STATIONS, APPENDIX_C, TEC_HISTORY, GIVEN_ALFS)
+STATION_TABLES = (STATIONS, APPENDIX_C, TEC_HISTORY, GIVEN_ALFS, INVOICED)
 TARIFF_TABLES = (
     WIDER_TARIFFS,
     GENERIC_ALFS,
@@ -273,6 +287,13 @@ TARIFF_TABLES = (
 OFFSHORE_TABLES = (INTERLINKS, INTERLINK_REVENUE, INTERLINK_SHARES, OFTO_ASSETS, OFTO_REVENUE)
 USER_TABLES = STATION_TABLES + TARIFF_TABLES + OFFSHORE_TABLES
 FILLED_BY_READER = frozenset(column.name for column in (_PUBLICATION, *c.SOURCE))
+
+
+def needs_header(table: Table, column: Column) -> bool:
+    """A forgotten bm_unit column would put every station on a generic ALF, so it must be there."""
+    if table is APPENDIX_C and column.name == c.BM_UNIT.name:
+        return True
+    return not column.optional and column.default is None
 
 
 def tariff_origin(row: Row) -> str:

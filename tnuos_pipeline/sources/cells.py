@@ -9,8 +9,9 @@ from tnuos_pipeline.domain.kinds import Connection, Technology
 from tnuos_pipeline.domain.names import did_you_mean, listed, name_key, unit_id, word_key
 from tnuos_pipeline.domain.technologies import technology_named
 from tnuos_pipeline.domain.years import ChargingYear
+from tnuos_pipeline.schemas.inputs import MONTH
 from tnuos_pipeline.schemas.table import Column, Kind
-from tnuos_pipeline.sources.dates import parse_date
+from tnuos_pipeline.sources.dates import parse_date, parse_month
 from tnuos_pipeline.sources.numbers import CellError, NumberStyle
 
 NUMERIC = (Kind.INTEGER, Kind.NUMBER, Kind.FRACTION, Kind.MONEY)
@@ -97,7 +98,7 @@ def read_cell(cell: object, column: Column, style: NumberStyle, header: str = ""
     if column.choices:
         return _choice(text, column.choices)
     if column.kind is Kind.DATE:
-        return parse_date(cell)
+        return parse_month(cell) if column is MONTH else parse_date(cell)
     if column.kind is Kind.FLAG:
         if name_key(text) not in _FLAGS:
             raise CellError("is neither yes nor no", "Write yes or no.")

@@ -57,7 +57,7 @@ def _grouped(rows: Iterable[Row], column: str) -> Iterable[list[Row]]:
 
 
 def _check_units(rows: list[Row], found: Findings) -> None:
-    for unit in _grouped(rows, "bm_unit"):
+    for unit in _grouped((row for row in rows if row["bm_unit"]), "bm_unit"):
         for one, other in combinations(unit, 2):
             first = max(row["effective_from"] or date.min for row in (one, other))
             last = min(row["effective_to"] or date.max for row in (one, other))
@@ -120,6 +120,9 @@ def station_tables(
     rows = {table: tables.rows(table, year, found) for table in inputs.STATION_TABLES[1:]}
     rows[inputs.GIVEN_ALFS] = [
         r for r in rows[inputs.GIVEN_ALFS] if r["charging_year"] == str(year)
+    ]
+    rows[inputs.INVOICED] = [
+        r for r in rows[inputs.INVOICED] if ChargingYear.containing(r["month"]) == year
     ]
     if names:
         rows = {

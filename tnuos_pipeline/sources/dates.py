@@ -16,6 +16,12 @@ _TIME = re.compile(
     re.IGNORECASE,
 )
 _PARTS = re.compile(r"([0-9]{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?[\s./,-]+" * 2 + r"([0-9]{1,4})")
+_YEAR_THEN_MONTH = re.compile(
+    r"(?P<year>20[0-9]{2})[\s./-]*(?P<month>[0-9]{2}|(?<=[ /-])[0-9]|[a-z]{3,9})"
+)
+_MONTH_THEN_YEAR = re.compile(
+    r"(?P<month>[a-z]{3,9}|[0-9]{1,2}(?=\W+[0-9]{4}))[\s./,'-]*(?P<year>(20)?[0-9]{2})"
+)
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\s+")
 _MONTHS = [
     "january",
@@ -99,6 +105,17 @@ def parse_date(cell: object) -> date:
     """A moment with a time zone gives its date in London."""
     moment = _moment(cell, month_first=False)
     return london_date(moment) if moment.tzinfo else moment.date()
+
+
+def parse_month(cell: object) -> date:
+    """The first day of a month, written alone or as any date within it."""
+    text = " ".join(str(cell)[:80].lower().split())
+    try:
+        if parts := _YEAR_THEN_MONTH.fullmatch(text) or _MONTH_THEN_YEAR.fullmatch(text):
+            return date(2000 + int(parts["year"]) % 100, _month(parts["month"]), 1)
+        return parse_date(cell).replace(day=1)
+    except ValueError:
+        raise CellError("is not a month", "Write it as 2026-04, or April 2026.") from None
 
 
 def parse_utc(cell: object, month_first: bool = False) -> datetime:

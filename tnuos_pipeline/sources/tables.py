@@ -9,7 +9,7 @@ from rapidfuzz import fuzz
 from tnuos_pipeline.domain.findings import Finding, Findings, Severity, fault, place_of
 from tnuos_pipeline.domain.names import listed, name_key
 from tnuos_pipeline.domain.years import ChargingYear
-from tnuos_pipeline.schemas.inputs import FILLED_BY_READER
+from tnuos_pipeline.schemas.inputs import FILLED_BY_READER, needs_header
 from tnuos_pipeline.schemas.table import Column, Kind, Row, Table
 from tnuos_pipeline.sources.cells import NUMERIC, complaint, read_cell, shown, tidy
 from tnuos_pipeline.sources.dates import parse_date, unproven_day_first
@@ -47,7 +47,7 @@ def missing_columns(table: Table, header: Cells) -> list[str]:
     return [
         column.name
         for column in own_columns(table)
-        if column not in present and not column.optional and column.default is None
+        if column not in present and needs_header(table, column)
     ]
 
 

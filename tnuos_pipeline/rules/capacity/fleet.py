@@ -110,11 +110,13 @@ def _describe(
     main = predominant_technology(capacity, named and Technology(named), **place_of(station))
     metered: dict[str, set[str]] = {}
     for unit in units_in_year(units, year):
-        metered.setdefault(unit["bm_unit"], set()).add(unit["technology"])
+        if unit["bm_unit"]:
+            metered.setdefault(unit["bm_unit"], set()).add(unit["technology"])
         if not unit["max_capacity_mw"]:
             found.warn(
                 "unit_without_capacity",
-                f"{unit['bm_unit']} has a Maximum Capacity of 0, so takes no share of TEC.",
+                f"{unit['bm_unit'] or unit['technology']} has a Maximum Capacity of 0, so takes "
+                "no share of TEC.",
                 **place_of(unit),
             )
     shared = sorted(unit for unit, technologies in metered.items() if len(technologies) > 1)

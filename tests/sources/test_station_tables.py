@@ -1,0 +1,67 @@
+"""The tables about stations, read together."""
+
+from datetime import date, datetime
+
+import pytest
+
+from tests.support import UNITS
+from tnuos_pipeline.domain.findings import Findings
+from tnuos_pipeline.domain.years import ChargingYear
+from tnuos_pipeline.schemas.inputs import APPENDIX_C, INVOICED
+from tnuos_pipeline.sources.cross_checks import station_tables
+from tnuos_pipeline.sources.dates import parse_month
+from tnuos_pipeline.sources.folder import InputFolder
+from tnuos_pipeline.sources.numbers import CellError
+from tnuos_pipeline.sources.user_tables import UserTables
+
+
+def read(folder):
+    found = Findings()
+    tables = station_tables(UserTables(InputFolder(folder.path)), {}, ChargingYear(2026), found)
+    return tables, "\n".join(map(str, found))
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        *("2026-04", "2026/4", "202604", "2026-04-01", "01/04/2026", "30/04/2026", "46113"),
+        *("Apr-26", "apr26", "April 2026", "2026 Apr", "04/2026", "4-2026"),
+        datetime(2026, 4, 15),
+    ],
+)
+def test_months(cell):
+    assert parse_month(cell) == date(2026, 4, 1)
+
+
+@pytest.mark.parametrize("cell", ["2026-13", "2026/27", "04/26", "April", "2026", 2026.1, "Apx-26"])
+def test_what_is_not_plainly_a_month_is_refused(cell):
+    with pytest.raises(CellError, match="is not a month"):
+        parse_month(cell)
+
+
+def test_invoiced_is_cut_to_the_year_and_takes_the_stations_spelling(folder):
+    rows = ("a,Mar-26,1", "a,Apr-26,(2.50)", "A,2027-03-31,3", "Gone,2027-04,4")
+    folder.station().write("invoiced.csv", "station,month,invoice_gbp", *rows)
+    tables, said = read(folder)
+    assert tables[INVOICED].select("station", "month", "amount_gbp").rows() == [
+        ("A", date(2026, 4, 1), -2.5),
+        ("A", date(2027, 3, 1), 3),
+    ]
+    assert not said
+
+
+def test_a_month_cannot_be_invoiced_twice(folder):
+    folder.station().write("invoiced.csv", "station,month,amount", "A,Apr-26,1", "A,2026-04-30,2")
+    assert "row 3: A: It differs from row 2" in read(folder)[1]
+
+
+def test_any_number_of_units_may_be_blank(folder):
+    folder.station(units=[("", "Solar", 5), ("", "Solar", 6), ("", "Battery", 7)])
+    tables, said = read(folder.station("B", units=[("", "Solar", 5)]))
+    assert tables[APPENDIX_C]["bm_unit"].to_list() == [None] * 4
+    assert not said
+
+
+def test_the_unit_column_is_still_needed(folder):
+    folder.station().write("appendix_c.csv", UNITS.replace("bm_unit,", ""), "A,Solar,5")
+    assert "There is no bm_unit column" in read(folder)[1]
