@@ -1,16 +1,32 @@
 """The pandera model of each table."""
 
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 
-import pandera.polars as pa
 import polars as pl
-from pandera.errors import SchemaErrors
 
 from tnuos_pipeline.domain.names import listed
 from tnuos_pipeline.schemas.table import Column, Kind, Table
 
 _PENNY_NOISE = 1e-3
+
+
+@contextmanager
+def _pandera_variables_hidden() -> Iterator[None]:
+    """pandera reads them as it is imported. They can switch checks off, or break the import."""
+    hidden = {key: os.environ.pop(key) for key in list(os.environ) if key.startswith("PANDERA_")}
+    try:
+        yield
+    finally:
+        os.environ.update(hidden)
+
+
+with _pandera_variables_hidden():
+    import pandera.polars as pa
+    from pandera.config import ValidationDepth, config_context
+    from pandera.errors import SchemaErrors
 
 
 def _conditions(column: Column) -> dict[str, pl.Expr]:
@@ -38,7 +54,6 @@ def _holds(condition: pl.Expr) -> Callable[[pa.PolarsData], pl.LazyFrame]:
 
 def _column_model(column: Column) -> pa.Column:
     conditions = _conditions(column)
-    # One check a column: pandera's cost is mostly per check, not per row.
     check = (
         pa.Check(_holds(pl.all_horizontal(conditions.values())), name=", ".join(conditions))
         if conditions
@@ -59,11 +74,34 @@ def model(table: Table) -> pa.DataFrameSchema:
     )
 
 
-def schema_failure(table: Table, frame: pl.DataFrame) -> str | None:
-    """What breaks the model, if anything. Eager only: pandera skips values in a LazyFrame."""
+@cache
+def _quick_model(table: Table) -> pa.DataFrameSchema:
+    """The same verdict as `model` from one query, as pandera's cost is mostly for each column."""
+    conditions = [each for column in table.columns for each in _conditions(column).values()]
+    conditions += [pl.col(c.name).is_not_null() for c in table.columns if not c.optional]
+    conditions += [pl.struct(table.key).is_unique()] if table.key else []
+    verdict = pl.all_horizontal(pl.lit(True), *conditions).all()
+
+    def fits(data: pa.PolarsData) -> bool:
+        rows = data.lazyframe
+        return rows.collect_schema() == table.schema and bool(
+            rows.select(verdict).collect(engine="in-memory").item()
+        )
+
+    return pa.DataFrameSchema(checks=pa.Check(fits), name=table.name)
+
+
+def _breaches(schema: pa.DataFrameSchema, frame: pl.DataFrame) -> str | None:
     try:
-        model(table).validate(frame, lazy=True)
+        schema.validate(frame, lazy=True)
     except SchemaErrors as errors:
         cases = errors.failure_cases.select("column", "check", "failure_case").rows()
         return listed((f"{column}: {value} fails '{check}'" for column, check, value in cases), 5)
     return None
+
+
+def schema_failure(table: Table, frame: pl.DataFrame) -> str | None:
+    """What breaks the model, if anything. Eager only: pandera skips values in a LazyFrame."""
+    # The program that called us may have imported pandera first, and switched it off.
+    with config_context(validation_enabled=True, validation_depth=ValidationDepth.SCHEMA_AND_DATA):
+        return _breaches(_quick_model(table), frame) and _breaches(model(table), frame)
