@@ -9,7 +9,7 @@ from tnuos_pipeline.domain.names import word_key
 from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.sources.cells import tidy
 from tnuos_pipeline.sources.files import Format, InputFile, members
-from tnuos_pipeline.sources.neso_workbook import _workbook_issue
+from tnuos_pipeline.sources.neso_workbook import workbook_issue
 from tnuos_pipeline.sources.sheets import Sheet, read_sheets
 
 
@@ -41,7 +41,7 @@ def workbooks(files: Iterable[InputFile], titles: Collection[str]) -> Iterator[W
                 if member.format is Format.WORKBOOK:
                     sheets = read_sheets(member, len, Findings(), wanted)
                     if kept := [sheet for sheet in sheets if wanted(sheet)]:
-                        yield Workbook(*_workbook_issue(sheets, member.label), kept)
+                        yield Workbook(*workbook_issue(sheets, member.label), kept)
 
 
 def for_year(

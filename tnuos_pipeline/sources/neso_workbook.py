@@ -160,7 +160,7 @@ def title_of(sheet: Sheet) -> str | None:
     return next((title for title in (*_READERS, _MITS_TITLE) if key.endswith(title)), None)
 
 
-def _workbook_issue(sheets: list[Sheet], label: str) -> Issue:
+def workbook_issue(sheets: list[Sheet], label: str) -> Issue:
     """Tables set the previous issue beside this one, so the latest named is the workbook's."""
     tops = (cell for sheet in sheets for _, cells in sheet.rows[:6] for cell in cells)
     named = [issue for cell in tops if isinstance(cell, str) and (issue := _issue_in(cell))]
@@ -204,7 +204,7 @@ def _mits_nodes(sheet: Sheet, issue: Issue, charged: list[Row]) -> Found:
 def read_workbook(
     sheets: list[Sheet], label: str, year: ChargingYear, found: Findings, wanted: Collection[Table]
 ) -> dict[Table, list[Row]]:
-    issue = _workbook_issue(sheets, label)
+    issue = workbook_issue(sheets, label)
     tables: dict[Table, list[Row]] = {}
     for sheet in sheets:
         if (title := title_of(sheet)) in _READERS and _READERS[title][0] in wanted:

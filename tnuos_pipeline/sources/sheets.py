@@ -5,6 +5,7 @@ import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from itertools import islice
 from typing import Any
 
@@ -19,6 +20,9 @@ Cells = Sequence[Any]
 Score = Callable[[Cells], int]
 _TARIFF_UNIT = re.compile(r"(â?£|gbp|\?|\ufffd)[\s_]*(/|per)[\s_]*k ?w\b")
 _UNCALCULATED = "#NAME?"
+_TOP_ROWS = 6
+_WORKBOOKS_KEPT = 16
+_LARGEST_KEPT_BYTES = 4 * limits.MB
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,9 @@ class Sheet:
         return points.index(max(points)) if any(points) else None
 
 
+Wanted = Callable[[Sheet], bool]
+
+
 def header_key(cell: object) -> str:
     return word_key(_TARIFF_UNIT.sub("", tidy(cell)[:200].lower()))
 
@@ -45,7 +52,7 @@ def _filled(rows: Iterator[tuple[int, Cells]], label: str) -> list[tuple[int, Ce
             if any(map(tidy, cells[limits.TABLE_COLUMNS :])):
                 raise limits.exceeded(label, f"{limits.TABLE_COLUMNS} columns", number)
             cells = cells[: limits.TABLE_COLUMNS]
-        if any(cell is not None and tidy(cell) for cell in cells):
+        if any(map(tidy, cells)):
             kept.append((number, cells))
             cell_count += len(cells)
         if len(kept) > limits.TABLE_ROWS or number > 6 * limits.TABLE_ROWS:
@@ -71,29 +78,6 @@ def _text_sheet(member: Member, score: Score, found: Findings) -> Sheet:
     return Sheet(member.label, "", _filled(rows, member.label), separator)
 
 
-def _workbook_sheets(member: Member, wanted: Callable[[Sheet], bool] | None) -> list[Sheet]:
-    import openpyxl  # Slow to import, and many runs have no workbook.
-
-    content = member.read(limits.TABLE_BYTES)
-    values = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-    formulas = None if wanted else openpyxl.load_workbook(io.BytesIO(content), read_only=True)
-    sheets = []
-    for page in values.worksheets:
-        label = f"{member.label}, sheet {page.title}"
-        page.reset_dimensions()
-        rows: Iterator[Cells] = page.iter_rows(values_only=True)
-        if formulas:
-            written = formulas[page.title]
-            written.reset_dimensions()
-            rows = map(_flag_uncalculated, page.iter_rows(), written.iter_rows(values_only=True))
-        numbered = enumerate(rows, 1)
-        top = _filled(islice(numbered, 6), label)
-        if wanted is None or wanted(Sheet(label, page.title, top)):
-            top += _filled(numbered, label)
-        sheets.append(Sheet(label, page.title, top))
-    return sheets
-
-
 def _flag_uncalculated(cells: Cells, formulas: Cells) -> Cells:
     """A formula that was never calculated has no value, and must not pass for a blank."""
     return [
@@ -104,18 +88,74 @@ def _flag_uncalculated(cells: Cells, formulas: Cells) -> Cells:
     ]
 
 
+class _Workbook:
+    """An Excel file, each of whose sheets is parsed when it is first asked for."""
+
+    def __init__(self, content: bytes, label: str) -> None:
+        self._content, self._label = content, label
+        self._values = self._load(data_only=True)
+        self._parsed: dict[tuple[str, int | None, bool], Sheet] = {}
+
+    def _load(self, data_only: bool) -> Any:
+        import openpyxl  # Slow to import, and many runs have no workbook.
+
+        book = openpyxl.load_workbook(
+            io.BytesIO(self._content), read_only=True, data_only=data_only
+        )
+        for page in book.worksheets:
+            page.reset_dimensions()
+        return book
+
+    @cached_property
+    def _formulas(self) -> Any:
+        return self._load(data_only=False)
+
+    def _sheet(self, name: str, most_rows: int | None = None, flagged: bool = False) -> Sheet:
+        key = (name, most_rows, flagged)
+        if key not in self._parsed:
+            page, label = self._values[name], f"{self._label}, sheet {name}"
+            rows: Iterator[Cells] = page.iter_rows(values_only=True)
+            if flagged:
+                written = self._formulas[name].iter_rows(values_only=True)
+                rows = map(_flag_uncalculated, page.iter_rows(), written)
+            numbered = enumerate(islice(rows, most_rows), 1)
+            self._parsed[key] = Sheet(label, name, _filled(numbered, label))
+        return self._parsed[key]
+
+    def sheets(self, wanted: Wanted | None) -> list[Sheet]:
+        names = [page.title for page in self._values.worksheets]
+        if wanted is None:
+            return [self._sheet(name, flagged=True) for name in names]
+        tops = (self._sheet(name, _TOP_ROWS) for name in names)
+        return [self._sheet(top.name) if wanted(top) else top for top in tops]
+
+
+# Several stages read one workbook. The key is its content, so a changed file is never mistaken.
+_kept_workbook = lru_cache(maxsize=_WORKBOOKS_KEPT)(_Workbook)
+
+
 def read_sheets(
-    member: Member, score: Score, found: Findings, wanted: Callable[[Sheet], bool] | None = None
+    member: Member,
+    score: Score,
+    found: Findings,
+    wanted: Wanted | None = None,
+    *,
+    keep: bool = True,
 ) -> list[Sheet]:
-    """`score` rates a row as a header. `wanted` sees a sheet's top rows, to skip the rest."""
+    """`score` rates a row as a header. `wanted` sees a sheet's top rows, to skip the rest.
+
+    A workbook's sheets are shared with later callers, unless `keep` is off: do not change them.
+    """
     with reading(member.label):
         if member.format is Format.TEXT:
             return [_text_sheet(member, score, found)]
         if member.format is Format.PARQUET:
             return []
+        content = member.read(limits.TABLE_BYTES)
+    opened = _kept_workbook if keep and len(content) <= _LARGEST_KEPT_BYTES else _Workbook
     try:
         with warnings.catch_warnings(action="ignore"):
-            return _workbook_sheets(member, wanted)
+            return opened(content, member.label).sheets(wanted)
     except InputError:
         raise
     except Exception as error:  # openpyxl raises whatever its XML happens to trip.
