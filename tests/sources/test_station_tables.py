@@ -4,14 +4,17 @@ from datetime import date, datetime
 
 import pytest
 
+from tests.spreadsheets import workbook
 from tests.support import UNITS
 from tnuos_pipeline.domain.findings import Findings
 from tnuos_pipeline.domain.years import ChargingYear
-from tnuos_pipeline.schemas.inputs import APPENDIX_C, INVOICED
+from tnuos_pipeline.schemas.inputs import APPENDIX_C, INVOICED, STATIONS
 from tnuos_pipeline.sources.cross_checks import station_tables
 from tnuos_pipeline.sources.dates import parse_month
+from tnuos_pipeline.sources.files import InputFile, members
 from tnuos_pipeline.sources.folder import InputFolder
 from tnuos_pipeline.sources.numbers import CellError
+from tnuos_pipeline.sources.sheets import read_sheets
 from tnuos_pipeline.sources.user_tables import UserTables
 
 
@@ -65,3 +68,23 @@ def test_any_number_of_units_may_be_blank(folder):
 def test_the_unit_column_is_still_needed(folder):
     folder.station().write("appendix_c.csv", UNITS.replace("bm_unit,", ""), "A,Solar,5")
     assert "There is no bm_unit column" in read(folder)[1]
+
+
+def test_text_that_our_csvs_guard_from_spreadsheets_is_read_back(folder):
+    folder.station("+Power").write("stations.csv", "station,zone,customer", "'+Power,1,'Tis Ltd")
+    tables, said = read(folder)
+    assert tables[STATIONS].select("station", "customer").row(0) == ("+Power", "'Tis Ltd")
+    assert not said
+
+
+def test_a_workbook_is_parsed_once_until_it_changes(folder):
+    def sheet(**options):
+        (member,) = members(InputFile(folder.path / "w.xlsx", "w.xlsx"))
+        return read_sheets(member, len, Findings(), **options)[0]
+
+    folder.write("w.xlsx", workbook(s=[[n] for n in range(9)]))
+    assert len(sheet(wanted=lambda _: False).rows) == 6
+    assert len(sheet(wanted=lambda _: True).rows) == 9
+    assert sheet() is sheet() is not sheet(keep=False)
+    folder.write("w.xlsx", workbook(s=[["changed"]]))
+    assert sheet().rows == [(1, ["changed"])]

@@ -18,6 +18,8 @@ NUMERIC = (Kind.INTEGER, Kind.NUMBER, Kind.FRACTION, Kind.MONEY)
 _LONGEST_TEXT = 300
 _NOTHING = frozenset({"na", "n/a", "null", "nan", "nat", "none", "-"})
 _EXCEL_ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|#+)")
+# Our own CSVs put an apostrophe before text that a spreadsheet would run.
+_FORMULA_GUARD = re.compile(r"^'(?=[=+\-@])")
 _FLAGS = {
     **dict.fromkeys(("true", "yes", "y", "1", "redundancy", "≥1320mw", ">=1320mw"), True),
     **dict.fromkeys(("false", "no", "n", "0", "noredundancy", "<1320mw"), False),
@@ -35,10 +37,16 @@ def tidy(cell: object) -> str:
     return " ".join(text.split())
 
 
+def text_or_none(cell: object) -> str | None:
+    """A publisher's free text, which no fault can be found in."""
+    text = tidy(cell)
+    return None if not text or text.lower() in _NOTHING or _EXCEL_ERROR.fullmatch(text) else text
+
+
 def shown(cell: object) -> str:
     """A cell as a message quotes it."""
     text = tidy(cell)
-    return repr(text if len(text) <= 60 else text[:60] + "…") if text else "blank"
+    return repr(text if len(text) <= 60 else text[:60] + "...") if text else "blank"
 
 
 def _choice(text: str, choices: type[StrEnum]) -> str:
@@ -108,6 +116,7 @@ def read_cell(cell: object, column: Column, style: NumberStyle, header: str = ""
             return str(ChargingYear.parse(text))
         except ValueError:
             raise CellError("is not a charging year", "Write it as 2026/27.") from None
+    text = _FORMULA_GUARD.sub("", text)
     return unit_id(text) if column.kind is Kind.UNIT_ID else text
 
 

@@ -1,59 +1,192 @@
-"""Elexon's list of BM Units, which maps National Grid ids to Elexon's."""
+"""Elexon's list of BM Units, as JSON, CSV or Excel. It maps National Grid ids to Elexon's."""
 
 import json
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import lru_cache
 
-from tnuos_pipeline.domain.findings import Findings
-from tnuos_pipeline.domain.names import unit_id
-from tnuos_pipeline.sources.files import InputFile, Member, members, reading, unreadable
+import polars as pl
+
+from tnuos_pipeline.domain.findings import Findings, place_of
+from tnuos_pipeline.domain.names import counted, listed, unit_id, word_key
+from tnuos_pipeline.sources.cells import text_or_none
+from tnuos_pipeline.sources.files import Format, InputFile, Member, members, reading, unreadable
+from tnuos_pipeline.sources.numbers import CellError, NumberStyle
+from tnuos_pipeline.sources.reference.recognise import recognise
+from tnuos_pipeline.sources.sheets import Cells, header_key, read_sheets
 from tnuos_pipeline.sources.text import decode, open_text, read_text
 
-_ELEXON, _NATIONAL_GRID = "elexonBmUnit", "nationalGridBmUnit"
+# As the Insights service, the Elexon Portal's register and its fuel type sheet name them.
+_HEADERS = {
+    "elexon_id": ("elexonBmUnit", "Elexon BM Unit ID", "BM Unit ID", "BMU ID", "SETT_BMU_ID"),
+    "grid_id": ("nationalGridBmUnit", "National Grid BM Unit ID", "NGC BMU Name", "NGC_BMU_ID"),
+    "name": ("bmUnitName", "BMU Name"),
+    "lead_party": ("leadPartyName", "Party Name"),
+    "fuel_type": ("fuelType", "BMRS Fuel Type"),
+    "unit_type": ("bmUnitType", "BMU Type"),
+    "generation_mw": ("generationCapacity", "GC"),
+    "demand_mw": ("demandCapacity", "DC"),
+    "gsp_group": ("gspGroupId",),
+    "interconnector": ("interconnectorId",),
+}
+_FIELDS = {word_key(header): field for field, headers in _HEADERS.items() for header in headers}
+
+
+@dataclass(frozen=True)
+class Unit:
+    elexon_id: str | None
+    grid_id: str | None
+    name: str | None
+    lead_party: str | None
+    fuel_type: str | None
+    unit_type: str | None
+    generation_mw: float | None
+    demand_mw: float | None
+    gsp_group: str | None
+    interconnector: str | None
+    source_file: str
+
+
+class ElexonIds(dict[str, str]):
+    """Elexon's id for each National Grid id that the lists agree on."""
+
+    def __init__(self, units: Iterable[Unit]) -> None:
+        files: dict[str, dict[str, str]] = {}
+        for unit in units:
+            if unit.grid_id and unit.elexon_id:
+                files.setdefault(unit.grid_id, {}).setdefault(unit.elexon_id, unit.source_file)
+        taken = {elexon_id for each in files.values() for elexon_id in each}
+        files = {grid_id: each for grid_id, each in files.items() if grid_id not in taken}
+        super().__init__({key: next(iter(each)) for key, each in files.items() if len(each) == 1})
+        self.disputed = {key: each for key, each in files.items() if len(each) > 1}
+        """For any other, each of its Elexon ids with the file that gives it."""
 
 
 def is_unit_list(head: str) -> bool:
-    return f'"{_ELEXON}"' in head and '"settlementDate"' not in head
+    return '"elexonBmUnit"' in head and '"settlementDate"' not in head
 
 
-def _units(member: Member) -> list[tuple[str, str]] | None:
+@lru_cache(maxsize=1000)
+def _field(header: object) -> str | None:
+    return _FIELDS.get(header_key(header))
+
+
+def _marks_list(header: Cells) -> bool:
+    both_ids = {"elexon_id", "grid_id"} <= set(map(_field, header))
+    return both_ids and "settlementdate" not in map(header_key, header)
+
+
+def _unit(cells: Mapping[str | None, object], style: NumberStyle, label: str) -> Unit:
+    def text(field: str) -> str | None:
+        return text_or_none(cells.get(field))
+
+    def identifier(field: str) -> str | None:
+        return unit_id(words) if (words := text(field)) else None
+
+    def capacity(field: str) -> float | None:
+        with suppress(CellError):  # No bill rests on these, so a bad one is just unknown.
+            return style.number(cells.get(field))
+        return None
+
+    return Unit(
+        elexon_id=identifier("elexon_id"),
+        grid_id=identifier("grid_id"),
+        name=text("name"),
+        lead_party=text("lead_party"),
+        fuel_type=text("fuel_type"),
+        unit_type=text("unit_type"),
+        generation_mw=capacity("generation_mw"),
+        demand_mw=capacity("demand_mw"),
+        gsp_group=text("gsp_group"),
+        interconnector=text("interconnector"),
+        source_file=label,
+    )
+
+
+def _json_units(member: Member, found: Findings) -> list[Unit] | None:
+    if member.format is not Format.TEXT:
+        return None
     with open_text(member) as stream:
-        if not is_unit_list(decode(stream.read(4096))[0]):
-            return None
+        head = decode(stream.read(4096))[0]
+    if not (head.lstrip().startswith(("[", "{")) and is_unit_list(head)):
+        return None
     try:
-        units = json.loads(read_text(member)[0])
-        units = units["data"] if isinstance(units, dict) else units
-        return [
-            (unit_id(unit[_NATIONAL_GRID]), unit_id(unit[_ELEXON]))
-            for unit in units
-            if unit.get(_NATIONAL_GRID) and unit.get(_ELEXON)
-        ]
-    except (json.JSONDecodeError, KeyError, TypeError, AttributeError, RecursionError) as error:
+        content = json.loads(read_text(member)[0])
+        records = list(content.get("data", [content]) if isinstance(content, dict) else content)
+    except (json.JSONDecodeError, TypeError, RecursionError) as error:
         raise unreadable(member.label, error) from error
+    units = [
+        _unit({_field(key): value for key, value in record.items()}, NumberStyle(), member.label)
+        for record in records
+        if isinstance(record, dict)
+    ]
+    if skipped := len(records) - len(units):
+        found.warn(
+            "row_skipped",
+            f"It has {counted(skipped, 'item')} that cannot be read as a unit.",
+            "Download the list again.",
+            file=member.label,
+        )
+    return units
+
+
+def _table_units(member: Member, found: Findings) -> list[Unit] | None:
+    units = None
+    for sheet in read_sheets(member, _marks_list, found):
+        if (index := sheet.header_index(_marks_list)) is not None:
+            header, style = sheet.rows[index][1], NumberStyle(sheet.separator)
+            fields = list(map(_field, header))
+            units = (units or []) + [
+                _unit(dict(zip(fields, cells, strict=False)), style, sheet.label)
+                for _, cells in sheet.rows[index + 1 :]
+                if cells != header
+            ]
+    return units
+
+
+def read_units(reference: Iterable[InputFile], found: Findings) -> list[Unit]:
+    """Every record of every unit list among the files of reference/."""
+    units: list[Unit] = []
+    for file in reference:
+        with found.collecting(), reading(file.label):
+            for member in members(file):
+                if recognise(member):
+                    continue
+                records = _json_units(member, found)
+                records = _table_units(member, found) if records is None else records
+                if records is None:
+                    found.warn(
+                        "file_not_read",
+                        "It is not Elexon's unit list or one of NESO's reference files, so is not "
+                        "read.",
+                        file=member.label,
+                    )
+                units += records or []
+    return units
 
 
 def read_unit_lists(
     reference: list[InputFile], feeds: list[InputFile], found: Findings
-) -> tuple[dict[str, str], list[InputFile]]:
+) -> tuple[ElexonIds, list[InputFile]]:
     """Elexon's id for each National Grid id, and the files among the feeds that were lists."""
-    ids: dict[str, str] = {}
-    lists = []
-    for file in reference + [each for each in feeds if each.label.lower().endswith(".json")]:
+    units, lists = read_units(reference, found), []
+    for file in (each for each in feeds if each.label.lower().endswith(".json")):
         with found.collecting(), reading(file.label):
             for member in members(file):
-                units = _units(member)
-                if units is None and file in reference:
-                    found.warn(
-                        "file_not_read",
-                        "It is not Elexon's unit list, so is not read.",
-                        file=member.label,
-                    )
-                if units is not None and file not in reference:
+                if (records := _json_units(member, found)) is not None:
+                    units += records
                     lists.append(file)
-                for grid_id, elexon_id in units or []:
-                    if ids.setdefault(grid_id, elexon_id) != elexon_id:
-                        found.error(
-                            f"{grid_id} is listed as both {ids[grid_id]} and {elexon_id}.",
-                            "Keep one unit list, with one Elexon id for it.",
-                            file=member.label,
-                        )
-    elexon_ids = set(ids.values())
-    return {key: value for key, value in ids.items() if key not in elexon_ids}, lists
+    return ElexonIds(units), lists
+
+
+def check_disputes(elexon_ids: ElexonIds, appendix_c: pl.DataFrame, found: Findings) -> None:
+    """Lists from different dates disagree, which matters only for a unit that is billed."""
+    for grid_id, files in elexon_ids.disputed.items():
+        for row in appendix_c.filter(pl.col("bm_unit").is_in([grid_id, *files])).to_dicts():
+            rivals = " and ".join(f"{each} ({file})" for each, file in files.items())
+            found.error(
+                f"{grid_id} is listed as both {rivals}.",
+                f"Keep one Elexon id for it in {listed(dict.fromkeys(files.values()))}.",
+                **place_of(row),
+            )
