@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.sources.test_half_hourly import LAYOUTS, PN, segment
+from tests.sources.half_hourly import LAYOUTS, PN, segment
 from tests.spreadsheets import workbook
 from tests.support import TEC, UNITS
 from tnuos_pipeline.domain.findings import Findings

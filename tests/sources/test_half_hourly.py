@@ -1,120 +1,54 @@
 """Every layout gives T_A-1 10 and 20 MWh in periods 1 and 2 of 1 June 2024."""
 
+import errno
 import gzip
-import io
 import json
-import zipfile
+import shutil
 from datetime import UTC, date, datetime, timedelta
 
 import polars as pl
 import pytest
 
+from tests.sources.half_hourly import (
+    LAYOUTS,
+    OWN,
+    PN,
+    RECORDS,
+    RUNS,
+    Feeds,
+    data_year,
+    parquet,
+    segment,
+    zipped,
+)
 from tests.support import ENERGY
-from tnuos_pipeline.domain.years import ChargingYear
-from tnuos_pipeline.schemas.output import DAILY_OUTPUT, FPN, METERED_OUTPUT
+from tnuos_pipeline.domain.progress import Progress
+from tnuos_pipeline.schemas.output import DAILY_OUTPUT, METERED_OUTPUT
 from tnuos_pipeline.sources import limits
-from tnuos_pipeline.sources.half_hourly import batches
-
-OWN = f"{ENERGY}\nT_A-1,2024-06-01,1,10.0\nT_OTHER,2024-06-01,1,7\nT_A-1,2024-06-01,2,20.0\n"
-RECORDS = [
-    {
-        "dataset": "B1610",
-        "bmUnit": "T_A-1",
-        "settlementDate": "2024-06-01",
-        "settlementPeriod": n,
-        "quantity": 10.0 * n,
-    }
-    for n in (1, 2)
-]
-RUNS = "bmUnit,settlementDate,settlementPeriod,settlementRunType,mwh"
-PN = "bmUnit,settlementDate,settlementPeriod,timeFrom,timeTo,levelFrom,levelTo"
+from tnuos_pipeline.sources.half_hourly import csv_batches
 
 
-def zipped(**members):
-    with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, member in members.items():
-            archive.writestr(name, member)
-    return content.getvalue()
-
-
-def parquet(frame):
-    frame.write_parquet(content := io.BytesIO())
-    return content.getvalue()
-
-
-def data_year(folder, start=2024):
-    return folder.year_run().data_years.outcome(ChargingYear(start))
-
-
-def energy(folder, table=METERED_OUTPUT):
-    outcome = data_year(folder)
-    assert not outcome.faults
-    return outcome.tables[table].select("periods", "energy_mwh").row(0)
-
-
-def segment(period, start, end, from_mw, to_mw):
-    """Minutes are past 23:00 UTC on 31 May, when 1 June's first period opens."""
-    times = (
-        f"2024-05-31T23:{m:02d}:00Z" if m < 60 else "2024-06-01T00:00:00Z" for m in (start, end)
-    )
-    return f"T_A-1,2024-06-01,{period},{','.join(times)},{from_mw},{to_mw}"
-
-
-@pytest.fixture(params=[None, 16], ids=["one block", "many blocks"])
-def station(folder, request, monkeypatch):
-    if request.param:
-        monkeypatch.setattr(batches, "BLOCK_BYTES", request.param)
+@pytest.fixture
+def station(folder):
     return folder.station(alf=0.5)
 
 
-LAYOUTS = {
-    "own": OWN.encode(),
-    "repeated": (OWN + OWN).encode(),
-    "gzip": gzip.compress(OWN.encode()),
-    "zip": zipped(a=OWN, b=gzip.compress(json.dumps(RECORDS).encode()), **{"__MACOSX/._a": "x"}),
-    "parquet": parquet(pl.read_csv(OWN.encode(), try_parse_dates=True)),
-    "zipped parquet": zipped(a=parquet(pl.read_csv(OWN.encode()))),
-    "json": json.dumps(RECORDS, indent=1).encode(),
-    "wrapped json": json.dumps({"data": RECORDS}).encode(),
-    "json with metadata": json.dumps(
-        {"data": RECORDS, "metadata": {"datasets": ["B1610"]}}
-    ).encode(),
-    "json lines": "\n".join(map(json.dumps, RECORDS)).encode(),
-    "json with numbers as text": json.dumps(
-        [r | {"quantity": str(r["quantity"])} for r in RECORDS]
-    ).encode("utf-16"),
-    "insights csv": (
-        b"Dataset,PsrType,BmUnit,NationalGridBmUnitId,SettlementDate,SettlementPeriod,HalfHourEndTime,Quantity\r\n"
-        b"B1610,Generation,T_A-1,A-1,2024-06-01,1,05/31/2024 23:30:00,10\r\n"
-        b"B1610,Generation,T_A-1,A-1,2024-06-01,2,06/01/2024 00:00:00,20\r\n"
-    ),
-    "legacy csv in MW": (
-        b"Actual Generation (B1610)\nBM Unit ID,Settlement Date,SP,Quantity "
-        b"(MW)\nT_A-1,2024-06-01,2,40\nT_A-1,2024-06-01,1,20\n<EOF>"
-    ),
-    "continental": (
-        b"BM Unit;Settlement Date;Settlement Period;MWh\n\n"
-        b"T_A-1;45444;2,0;20,25\n;;;\nt_a 1 ;01.06.2024;1;9,750\n"
-    ),
-    "utf-16": OWN.replace(",", "\t").encode("utf-16"),
-    "quoted": (
-        b'"bm_unit","settlement_date","settlement_period","mwh","note"\n'
-        b'"T_A-1","2024-06-01","1","(2.5)","a\nb"\n'
-        b'"T_A-1","2024-06-01","2","32.5","\xa3"\n'
-    ),
-}
+def energy(folder):
+    outcome = data_year(folder)
+    assert not outcome.faults
+    return outcome.tables[METERED_OUTPUT].select("periods", "energy_mwh").row(0)
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
-def test_each_layout_is_recognised_by_content(station, layout):
-    station.write("metered/deep/down/download", LAYOUTS[layout])
-    assert energy(station) == (2, 30)
+def test_each_layout_is_recognised_by_content(feeds, layout):
+    feeds.write("metered/deep/down/download", LAYOUTS[layout])
+    assert feeds.energy() == (2, 30)
 
 
-def test_json_longer_than_a_block(station):
+def test_json_longer_than_a_block(feeds):
     padding = [RECORDS[0] | {"bmUnit": f"T_{n}"} for n in range(700)]
-    station.write("metered/a.json", json.dumps({"data": [RECORDS[0], *padding, RECORDS[1]]}))
-    assert energy(station) == (2, 30)
+    feeds.write("metered/a.json", json.dumps({"data": [RECORDS[0], *padding, RECORDS[1]]}))
+    assert feeds.energy() == (2, 30)
 
 
 def test_metered_unit_applies_only_where_the_header_is_silent(station):
@@ -136,32 +70,32 @@ def test_national_grid_ids_resolve_through_the_unit_list(station):
     assert energy(station) == (2, 30)
 
 
-def test_the_clock_change_days_have_50_and_46_periods(station):
-    station.write("metered/a.csv", ENERGY, "T_A-1,2024-10-27,50,1", "T_A-1,2025-03-30,46,2")
-    assert energy(station) == (2, 3)
-    station.write("metered/a.csv", ENERGY, "T_A-1,2024-10-27,50,1", "T_A-1,2025-03-30,47,2")
-    assert "row 3: settlement_period is 47, but 2025-03-30 has 46" in station.faults()
+def test_the_clock_change_days_have_50_and_46_periods(feeds):
+    feeds.write("metered/a.csv", ENERGY, "T_A-1,2024-10-27,50,1", "T_A-1,2025-03-30,46,2")
+    assert feeds.energy() == (2, 3)
+    feeds.write("metered/a.csv", ENERGY, "T_A-1,2024-10-27,50,1", "T_A-1,2025-03-30,47,2")
+    assert "row 3: settlement_period is 47, but 2025-03-30 has 46" in feeds.faults()
 
 
-def test_a_later_settlement_run_replaces_an_earlier_one(station):
-    station.write(
+def test_a_later_settlement_run_replaces_an_earlier_one(feeds):
+    feeds.write(
         "metered/a.csv",
         RUNS,
         "T_A-1,2024-06-01,1,RF,10",
         "T_A-1,2024-06-01,1,II,44",
         "T_A-1,2024-06-01,2,SF,20",
     )
-    station.write("metered/b.csv", RUNS, "T_A-1,2024-06-01,1,R3,33", "T_A-1,2024-06-01,2,II,5")
-    assert energy(station) == (2, 30)
+    feeds.write("metered/b.csv", RUNS, "T_A-1,2024-06-01,1,R3,33", "T_A-1,2024-06-01,2,II,5")
+    assert feeds.energy() == (2, 30)
 
 
 @pytest.mark.parametrize(("first", "second"), [("", ""), ("SF", "SF"), ("SF", "")])
-def test_any_other_conflict_names_the_unit_the_period_and_both_files(station, first, second):
-    station.write("metered/a.csv", RUNS, f"T_A-1,2024-06-01,7,{first},10")
-    station.write("metered/b.csv", RUNS, f"T_A-1,2024-06-01,7,{second},10.001")
+def test_any_other_conflict_names_the_unit_the_period_and_both_files(feeds, first, second):
+    feeds.write("metered/a.csv", RUNS, f"T_A-1,2024-06-01,7,{first},10")
+    feeds.write("metered/b.csv", RUNS, f"T_A-1,2024-06-01,7,{second},10.001")
     assert (
         "metered/b.csv: T_A-1, 2024-06-01, period 7 is 10.001 MWh here, but 10 MWh in metered/a.csv"
-        in station.faults()
+        in feeds.faults()
     )
 
 
@@ -183,19 +117,19 @@ def test_any_other_conflict_names_the_unit_the_period_and_both_files(station, fi
         (",2024-06-01,3,1", "bm_unit is blank"),
     ],
 )
-def test_a_bad_row_is_named(station, row, expected):
-    station.write("metered/a.csv", OWN + row)
-    assert f"metered/a.csv, row 5: {expected}" in station.faults()
+def test_a_bad_row_is_named(feeds, row, expected):
+    feeds.write("metered/a.csv", OWN + row)
+    assert f"metered/a.csv, row 5: {expected}" in feeds.faults()
 
 
-def test_blank_lines_do_not_shift_row_numbers(station):
-    station.write("metered/a.csv", OWN + "\n\n\nT_A-1,2024-06-01,3,5\n\nT_A-1,2024-06-01,4,x\n\n")
-    assert "row 10: mwh is 'x'" in station.faults()
+def test_blank_lines_do_not_shift_row_numbers(feeds):
+    feeds.write("metered/a.csv", OWN + "\n\n\nT_A-1,2024-06-01,3,5\n\nT_A-1,2024-06-01,4,x\n\n")
+    assert "row 10: mwh is 'x'" in feeds.faults()
 
 
-def test_a_row_cut_short_is_named(station):
-    station.write("metered/a.csv", OWN + "T_A-1,2024-06-01,3")
-    assert "metered/a.csv, row 5: " in station.faults()
+def test_a_row_cut_short_is_named(feeds):
+    feeds.write("metered/a.csv", OWN + "T_A-1,2024-06-01,3")
+    assert "metered/a.csv, row 5: " in feeds.faults()
 
 
 def test_a_bad_row_stops_only_the_years_that_rest_on_it(station):
@@ -232,14 +166,14 @@ def test_a_bad_row_stops_only_the_years_that_rest_on_it(station):
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_a_bad_file_is_named(station, name, content, expected):
-    station.write(name, content)
-    assert name in station.faults()
-    assert expected in station.faults()
+def test_a_bad_file_is_named(feeds, name, content, expected):
+    feeds.write(name, content)
+    assert name in feeds.faults()
+    assert expected in feeds.faults()
 
 
 class TestSegments:
-    def test_fpn_is_the_area_under_the_segments(self, station):
+    def test_fpn_is_the_area_under_the_segments(self, feeds):
         # 0 to 60 MW for 10 minutes is 5 MWh, then 60 MW for 20 is 20; the next period is 20.
         rows = [
             segment(2, 30, 60, 60, 20),
@@ -247,21 +181,21 @@ class TestSegments:
             segment(1, 10, 10, 0, 9),
             segment(1, 0, 10, 0, 60),
         ]
-        station.write("fpn/a.csv", PN, *rows, *rows)
-        assert energy(station, FPN) == (2, 45)
+        feeds.write("fpn/a.csv", PN, *rows, *rows)
+        assert feeds.energy("fpn") == (2, 45)
 
-    def test_a_period_may_be_split_between_files(self, station):
-        station.write("fpn/a.csv", PN, segment(1, 0, 10, 0, 60))
-        station.write("fpn/b.csv", PN, segment(1, 10, 30, 60, 60))
-        assert energy(station, FPN) == (1, 25)
-        assert not list(data_year(station).findings)
+    def test_a_period_may_be_split_between_files(self, feeds):
+        feeds.write("fpn/a.csv", PN, segment(1, 0, 10, 0, 60))
+        feeds.write("fpn/b.csv", PN, segment(1, 10, 30, 60, 60))
+        assert feeds.energy("fpn") == (1, 25)
+        assert not list(feeds.found)
 
     def test_a_long_segment_is_cut_at_each_half_hour(self, station):
         station.write("fpn/a.csv", PN, segment(1, 0, 60, -40, 40))
         days = data_year(station).tables[DAILY_OUTPUT]
         assert days.filter(settlement_date=date(2024, 6, 1))["output_mwh"].item() == 10
 
-    def test_the_repeated_hour_in_october_is_two_more_periods(self, station):
+    def test_the_repeated_hour_in_october_is_two_more_periods(self, feeds):
         times = [
             datetime(2024, 10, 27, hour, minute, tzinfo=UTC)
             for hour, minute in ((0, 0), (1, 0), (23, 30))
@@ -270,14 +204,14 @@ class TestSegments:
             f"T_A-1,2024-10-27,{n},{t.isoformat()},{(t + timedelta(minutes=30)).isoformat()},2,2"
             for n, t in zip((3, 5, 50), times, strict=True)
         ]
-        station.write("fpn/a.csv", PN, *rows)
-        assert energy(station, FPN) == (3, 3)
+        feeds.write("fpn/a.csv", PN, *rows)
+        assert feeds.energy("fpn") == (3, 3)
 
-    def test_month_first_times_are_settled_by_the_settlement_date(self, station):
-        station.write(
+    def test_month_first_times_are_settled_by_the_settlement_date(self, feeds):
+        feeds.write(
             "fpn/a.csv", PN, "T_A-1,2024-06-01,3,06/01/2024 00:00:00,06/01/2024 00:30:00,10,30"
         )
-        assert energy(station, FPN) == (1, 10)
+        assert feeds.energy("fpn") == (1, 10)
 
     @pytest.mark.parametrize(
         ("rows", "mwh", "warning"),
@@ -291,10 +225,10 @@ class TestSegments:
             ([segment(1, 0, 30, 8, 8), segment(1, 10, 20, 8, 8)], 4, "overlap a whole period"),
         ],
     )
-    def test_gaps_and_overlaps_are_reported(self, station, rows, mwh, warning):
-        station.write("fpn/a.csv", PN, *rows)
-        assert energy(station, FPN) == (1, pytest.approx(mwh))
-        assert warning in station.run().said("warning")
+    def test_gaps_and_overlaps_are_reported(self, feeds, rows, mwh, warning):
+        feeds.write("fpn/a.csv", PN, *rows)
+        assert feeds.energy("fpn") == (1, pytest.approx(mwh))
+        assert warning in feeds.said()
 
     @pytest.mark.parametrize(
         ("rows", "expected"),
@@ -308,23 +242,22 @@ class TestSegments:
             ([segment(1, 20, 10, 5, 5)], "ends before it starts"),
         ],
     )
-    def test_contradictions_are_faults(self, station, rows, expected):
-        station.write("fpn/a.csv", PN, *rows)
-        assert expected in station.faults()
+    def test_contradictions_are_faults(self, feeds, rows, expected):
+        feeds.write("fpn/a.csv", PN, *rows)
+        assert expected in feeds.faults()
 
 
-def test_an_unknown_phybmdata_record_is_not_skipped_in_silence(folder):
-    folder.station(alf=0.5).write("fpn/a.csv", "HDR,PHYSICAL BM DATA", "P N,T_A-1,1", "FTR,1")
-    assert "Records of type 'P N' are not known" in folder.run().said("warning")
+def test_an_unknown_phybmdata_record_is_not_skipped_in_silence(feeds):
+    feeds.write("fpn/a.csv", "HDR,PHYSICAL BM DATA", "P N,T_A-1,1", "FTR,1")
+    assert "Records of type 'P N' are not known" in feeds.said()
 
 
 class TestLimits:
     @pytest.mark.parametrize("pack", [gzip.compress, lambda content: zipped(a=content)])
-    def test_an_archive_that_unpacks_hugely_is_refused(self, folder, pack):
-        folder.station(alf=0.5).write(
-            "metered/a", pack(OWN.encode() + b"T_A-1,2024-06-01,2,20.0\n" * 3_000_000)
-        )
-        assert "250 times its packed size" in folder.faults()
+    def test_an_archive_that_unpacks_hugely_is_refused(self, tmp_path, pack, monkeypatch):
+        monkeypatch.setattr(limits, "UNPACK_RATIO_FROM_BYTES", limits.MB)
+        content = pack(OWN.encode() + b"T_A-1,2024-06-01,2,20.0\n" * 100_000)
+        assert "250 times its packed size" in Feeds(tmp_path).write("metered/a", content).faults()
 
     def test_a_file_that_is_too_large_is_refused_unread(self, folder):
         with folder.station(alf=0.5).write("metered/a.csv", OWN).open("ab") as stream:
@@ -345,7 +278,74 @@ class TestLimits:
         folder.station(alf=0.5).write(name, start + repeated * count)
         assert expected in folder.faults()
 
-    def test_too_many_rows(self, folder, monkeypatch):
+    def test_too_many_rows(self, feeds, monkeypatch):
         monkeypatch.setattr(limits, "FEED_ROWS", 2)
-        folder.station(alf=0.5).write("metered/a.csv", OWN)
-        assert "over the limit of 2 rows" in folder.faults()
+        assert "over the limit of 2 rows" in feeds.write("metered/a.csv", OWN).faults()
+
+
+class TestRowsWithOnlyANationalGridId:
+    ROWS = pl.DataFrame(RECORDS).with_columns(
+        bmUnit=pl.Series([None, None], dtype=pl.String), nationalGridBmUnit=pl.lit("GRID-9")
+    )
+
+    @pytest.mark.parametrize(
+        "content",
+        [
+            ROWS.write_json().encode(),
+            ROWS.write_csv().encode(),
+            ROWS.write_csv(null_value="None").encode(),
+            parquet(ROWS),
+            parquet(ROWS.with_columns(bmUnit=None)),
+            parquet(ROWS.cast({"bmUnit": pl.Enum([]), "nationalGridBmUnit": pl.Categorical})),
+        ],
+        ids=["json", "csv", "csv with None", "parquet", "null type", "enumerations"],
+    )
+    def test_they_are_read_through_the_unit_list_or_named(self, feeds, content):
+        feeds.write("metered/a", content)
+        assert "so are not read: GRID-9. They may belong to T_A-1, T_B-1." in feeds.said()
+        feeds.unit_list = {"GRID-9": "T_A-1"}
+        assert feeds.energy() == (2, 30)
+        assert not feeds.said()
+
+    @pytest.mark.parametrize("unit_list", [{"GRID-9": "T_OTHER"}, {"A-1": "T_A-1", "B-1": "T_B-1"}])
+    def test_nothing_is_said_if_they_cannot_be_a_listed_unit(self, feeds, unit_list):
+        feeds.unit_list = unit_list
+        assert "GRID-9" not in feeds.write("metered/a", parquet(self.ROWS)).said()
+
+    def test_a_row_with_both_ids_pairs_them(self, feeds):
+        feeds.write("metered/a", parquet(self.ROWS.with_columns(bmUnit=pl.Series([None, "T_A-1"]))))
+        assert feeds.energy() == (2, 30)
+
+
+class TestTheCache:
+    @pytest.mark.parametrize("mending", [False, True])
+    def test_a_passing_read_error_is_not_kept(self, station, monkeypatch, mending):
+        station.write("metered/a.csv", OWN)
+        if mending:  # The summary is kept, but the file must be parsed again to mend its extract.
+            data_year(station)
+            for name in ("years", "files"):
+                shutil.rmtree(station.store / "cache" / name)
+
+        def failing(*_):
+            raise OSError(errno.EIO, "Input/output error")
+
+        with monkeypatch.context() as patch:
+            patch.setattr(csv_batches, "line_blocks", failing)
+            assert "metered/a.csv: It cannot be read: Input/output error" in station.faults()
+        assert energy(station) == (2, 30)
+        assert station.run().alf() == 0.5
+
+    def test_progress_is_counted_in_bytes(self, station):
+        counts = []
+
+        class Counting(Progress):
+            def count(self, task, done, total):
+                counts.append((done, total))
+
+        packed = station.write("metered/b.gz", LAYOUTS["gzip"]).stat().st_size
+        station.write("metered/a.csv", OWN.encode())
+        assert station.year_run(progress=Counting()).data_years.summaries
+        total = len(OWN) + packed
+        assert (counts[0], counts[-1]) == ((0, total), (total, total))
+        assert len(counts) > 2
+        assert counts == sorted(counts)

@@ -1,5 +1,6 @@
 """The cache of half-hourly files: each is parsed once, whichever years it serves."""
 
+import math
 import os
 import threading
 from collections.abc import Iterator
@@ -12,7 +13,10 @@ from pathlib import Path
 import numpy as np
 
 from tnuos_pipeline.domain.bundled import product_fingerprint
+from tnuos_pipeline.domain.findings import Finding, Findings, InputError
 from tnuos_pipeline.domain.names import counted
+from tnuos_pipeline.domain.progress import Progress
+from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.pipeline.inputs import Inputs
 from tnuos_pipeline.sources.files import InputFile
 from tnuos_pipeline.sources.folder import FPN, METERED
@@ -21,6 +25,7 @@ from tnuos_pipeline.sources.half_hourly.layouts import Feed, Reading
 from tnuos_pipeline.sources.half_hourly.merge import Source
 from tnuos_pipeline.sources.half_hourly.reader import read_file
 from tnuos_pipeline.sources.half_hourly.rows import Decoders
+from tnuos_pipeline.sources.half_hourly.year_findings import year_findings
 from tnuos_pipeline.store.bundles import (
     Bundle,
     CacheMissError,
@@ -32,6 +37,8 @@ from tnuos_pipeline.store.bundles import (
 # Each reader holds a file's year in memory, so more cores must not mean unbounded memory.
 _MOST_READERS = 4
 _PROGRESS_STEPS = 10
+_LARGE_BYTES = 100e6
+_TASK = "Reading half-hourly files"
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +54,22 @@ def _packed(names: list[str] | tuple[str, ...]) -> np.typing.NDArray[np.uint8]:
 
 def _unpacked(bundle: Bundle, name: str) -> tuple[str, ...]:
     return tuple(bundle[name].tobytes().decode().split("\n"))
+
+
+class _Tally:
+    """Bytes read by all the threads. A file counts for its own size, however it was read."""
+
+    def __init__(self, progress: Progress, sizes: dict[FeedFile, int]) -> None:
+        self._progress, self._left, self._lock = progress, sizes, threading.Lock()
+        self.total, self._done = sum(sizes.values()), 0
+        progress.count(_TASK, 0, self.total)
+
+    def advance(self, each: FeedFile, size: float = math.inf) -> None:
+        with self._lock:
+            if step := int(min(size, self._left[each])):
+                self._left[each] -= step
+                self._done += step
+                self._progress.count(_TASK, self._done, self.total)
 
 
 class Extracts:
@@ -81,13 +104,20 @@ class Extracts:
                     Summary(**saved[each.key]) if each.key in saved else self._cached(each)
                 )
         known |= self.parse([each for each in self.files if each not in known])
-        if saved.keys() != {each.key for each in self.files}:
+        facts = {
+            each.key: vars(summary) for each, summary in known.items() if not summary.interrupted
+        }
+        if saved.keys() != facts.keys():
             with self.inputs.store.scratch() as scratch:
-                facts = {each.key: vars(summary) for each, summary in known.items()}
                 write_bundle(index, scratch, self.wanted.digest, facts)
             for path in set(self._folder.glob("*.zip")) - set(map(self._path, self.files)):
                 path.unlink()
         return {each: known[each] for each in self.files}
+
+    def findings(self, summaries: dict[FeedFile, Summary], year: ChargingYear) -> Findings:
+        """Of the files that bear on the year."""
+        bearing = {each.file.label: s for each, s in summaries.items() if s.bears_on(year)}
+        return year_findings(bearing, year, self.wanted, self.inputs.unit_list[0])
 
     def _cached(self, each: FeedFile) -> Summary:
         with self._open(each) as bundle:
@@ -103,17 +133,21 @@ class Extracts:
             yield bundle
 
     def parse(self, files: list[FeedFile]) -> dict[FeedFile, Summary]:
+        if not files:
+            return {}
         summaries = {}
+        sizes = {each: self.inputs.prints[each.file.label].size for each in files}
+        tally = _Tally(self.inputs.progress, sizes)
         step = -(-len(files) // _PROGRESS_STEPS)
         with self.inputs.store.scratch() as scratch:
             pool = ThreadPoolExecutor(
                 min(_MOST_READERS, os.cpu_count() or 1), initializer=self._start_thread
             )
             try:
-                done = pool.map(partial(self._parse_one, scratch), files)
+                done = pool.map(partial(self._parse_one, scratch, tally), files)
                 for count, (each, summary) in enumerate(zip(files, done, strict=True), 1):
                     summaries[each] = summary
-                    if count == len(files) or (count % step == 0 and self._is_large(files)):
+                    if count == len(files) or (count % step == 0 and tally.total > _LARGE_BYTES):
                         self.inputs.progress.say(
                             f"read {count:,} of {counted(len(files), 'new half-hourly file')}"
                         )
@@ -124,11 +158,12 @@ class Extracts:
     def _start_thread(self) -> None:
         self._thread.decoders = Decoders(self.wanted)
 
-    def _is_large(self, files: list[FeedFile]) -> bool:
-        return sum(self.inputs.prints[each.file.label].size for each in files) > 100e6
-
-    def _parse_one(self, scratch: Path, each: FeedFile) -> Summary:
-        extract = read_file(each.file, each.reading, self._thread.decoders)
+    def _parse_one(self, scratch: Path, tally: _Tally, each: FeedFile) -> Summary:
+        advance = partial(tally.advance, each)
+        extract = read_file(each.file, each.reading, self._thread.decoders, advance)
+        advance()
+        if extract.summary.interrupted:
+            return extract.summary
         self.inputs.require_unchanged([each.file])
         facts = {
             "summary": asdict(extract.summary),
@@ -142,6 +177,9 @@ class Extracts:
     def source(self, each: FeedFile, summary: Summary) -> Source:
         @contextmanager
         def opened() -> Iterator[tuple[Arrays, tuple[str, ...]]]:
+            if summary.interrupted:
+                yield {}, self.wanted.ids
+                return
             with self._open(each) as bundle:
                 same = bundle.facts["wanted"] == self.wanted.digest
                 yield bundle, self.wanted.ids if same else _unpacked(bundle, "units")
@@ -158,4 +196,6 @@ class Extracts:
                         bundle[name]
             except CacheMissError:
                 damaged.append(each)
-        self.parse(damaged)
+        for summary in self.parse(damaged).values():
+            if summary.interrupted:
+                raise InputError(Finding.from_dict(saved) for saved, _ in summary.findings)

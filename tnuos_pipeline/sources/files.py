@@ -22,6 +22,10 @@ _PAPERWORK = frozenset({".md", ".txt", ".pdf", ".doc", ".docx", ".png", ".jpg", 
 _DAMAGE = (EOFError, OSError, zipfile.BadZipFile, zlib.error, lzma.LZMAError, UnicodeError)
 
 
+class PassingError(InputError):
+    """The system could not read a file. Its content is not at fault, so another try may work."""
+
+
 class Format(Enum):
     TEXT = auto()
     PARQUET = auto()
@@ -72,11 +76,15 @@ def reading(label: str) -> Iterator[None]:
 
 def unreadable(label: str, error: BaseException) -> InputError:
     why = getattr(error, "strerror", None) or (str(error) or type(error).__name__).splitlines()[0]
-    return fault(
+    refusal = fault(
         f"It cannot be read: {why[:200]}.",
-        "It may be damaged, cut short or locked: save or download it again.",
+        "It may be damaged, cut short or locked: try again, or save or download it again.",
         file=label,
     )
+    # Polars reports the system's errors as text, within errors of its own.
+    by_system = isinstance(error, OSError | MemoryError) or "(os error " in str(error)
+    damaged = isinstance(error, gzip.BadGzipFile)
+    return PassingError(refusal.faults) if by_system and not damaged else refusal
 
 
 def _check_unpacked(label: str, unpacked: int, packed: int) -> None:

@@ -34,6 +34,8 @@ class Batch:
     rows: Sequence[int]
     """Each row's number in the file."""
     style: NumberStyle = field(default_factory=NumberStyle)
+    size: int = 0
+    """How many bytes of text it came from, where that is known."""
 
 
 def text_batch(layout: Layout, rows: Sequence[tuple[int, Cells]], style: NumberStyle) -> Batch:

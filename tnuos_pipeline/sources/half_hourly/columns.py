@@ -26,6 +26,8 @@ from tnuos_pipeline.sources.numbers import CellError, NumberStyle
 Floats = NDArray[np.float64]
 FAULTY = -2
 """Stands for a cell that is blank or cannot be read."""
+BLANKS = ("", "nan", "nat", "none", "null", "na", "<na>", "n/a")
+"""How programs write a missing value, in lower case."""
 _MOST_REMEMBERED = 50_000
 _FEW_RUNS = 200
 _TICKS_A_SECOND = {"ms": 10**3, "us": 10**6, "ns": 10**9}
@@ -89,6 +91,10 @@ class Decoder:
         texts, lengths = (runs := cells.rle().struct.unnest())["value"], runs["len"].to_numpy()
         values = np.array([*map(self._value, texts)]) if len(texts) < _FEW_RUNS else self(texts)
         return np.repeat(values, lengths)
+
+
+def is_blank(text: str) -> bool:
+    return text.strip().lower() in BLANKS
 
 
 @lru_cache(maxsize=_MOST_REMEMBERED)

@@ -6,6 +6,7 @@ import os
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from typing import IO
 
 import polars as pl
@@ -165,4 +166,4 @@ def csv_batches(
             parser.sample(block)
         batch, lines = parser.batch(block, next_row, found)
         next_row += lines
-        yield batch
+        yield replace(batch, size=len(block))

@@ -59,6 +59,10 @@ class Summary:
     last_metered_day: str | None = None
     findings: list[tuple[dict[str, Any], int | None]] = field(default_factory=list)
     """Each with the year that it bears on, where that is known."""
+    grid_only_ids: list[str] = field(default_factory=list)
+    """The National Grid ids of rows that have no Elexon id, and match no listed unit."""
+    interrupted: bool = False
+    """The system failed to read it, as it may not next time, so nothing of it may be kept."""
 
     def bears_on(self, year: ChargingYear) -> bool:
         return year.start in self.years or not self.years

@@ -1,13 +1,14 @@
 """Reads one half-hourly file, of any layout and packing, into an extract."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from tnuos_pipeline.domain.findings import Finding, Findings, Severity
+from tnuos_pipeline.domain.findings import Finding, Findings, InputError, Severity
 from tnuos_pipeline.domain.money import figure
 from tnuos_pipeline.domain.years import MOST_PERIODS_A_DAY as WIDTH
 from tnuos_pipeline.domain.years import PERIOD_SECONDS, ChargingYear
@@ -74,6 +75,7 @@ class _Reader:
         self.label, self.decoders, self.wanted = file.label, decoders, decoders.wanted
         self.unit_count = max(1, len(self.wanted.ids))
         self.summary, self.faults, self.ids_met = Summary(), RowFaults(file.label), set[str]()
+        self.grid_only_ids: set[str] = set()
         self.energy: dict[tuple[Feed, int], UnitDays] = {}
         self.any_row: dict[str, NDArray[np.bool_]] = {}
         self.days_seen = np.zeros(DAY_COUNT, bool)
@@ -88,7 +90,7 @@ class _Reader:
         self.summary.rows += batch.frame.height
         if self.summary.rows > limits.FEED_ROWS:
             raise limits.exceeded(label, f"{limits.FEED_ROWS:,} rows")
-        rows = Rows(batch, label, self.decoders, self.faults, self.ids_met)
+        rows = Rows(batch, label, self.decoders, self.faults, self.ids_met, self.grid_only_ids)
         if batch.layout.values:
             self._add_periods(rows)
         else:
@@ -252,23 +254,41 @@ class _Reader:
         summary.years = [year.start for year in self._years()]
         if self.any_row and summary.years:
             summary.last_metered_day = day_of(np.flatnonzero(self.days_seen)[-1]).isoformat()
+        summary.grid_only_ids = sorted(set(map(clean_unit_id, self.grid_only_ids)))
         summary.findings = self.faults.saved()
         return Extract(summary, arrays, sorted(map(clean_unit_id, self.ids_met)))
 
 
-def read_file(file: InputFile, reading: Reading, decoders: Decoders) -> Extract:
+def read_file(
+    file: InputFile,
+    reading: Reading,
+    decoders: Decoders,
+    advance: Callable[[int], None] = lambda size: None,
+) -> Extract:
+    """`advance` is told of the bytes read, where the format allows."""
     reader, found = _Reader(file, decoders), Findings()
-    with found.collecting():
+    failures: list[InputError] = []
+    try:
         for member in files.members(file):
             try:
-                with found.collecting(), files.reading(member.label):
+                with files.reading(member.label):
                     for batch in _batches(member, reading, found):
                         reader.add(batch, member.label)
+                        advance(batch.size if member.path else 0)
             except UnrecognisedError:
                 expected = "metered output" if reading.folder is Feed.METERED else "FPN"
                 files.report_unrecognised(member.label, expected, found)
             except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
-                found.extend(files.unreadable(member.label, error).faults)
+                failures.append(files.unreadable(member.label, error))
+            except InputError as error:
+                failures.append(error)
+    except InputError as error:
+        failures.append(error)
+    for failure in failures:
+        if isinstance(failure, files.PassingError):
+            findings = [(asdict(each), None) for each in failure.faults]
+            return Extract(Summary(findings=[*findings], interrupted=True), {}, [])
+        found.extend(failure.faults)
     if reader.summary.rows and not reader.days_seen.any() and not reader.faults.saved():
         found.error("None of its records is a PN.", "Move it out of the folder.", file=file.label)
     reader.faults.about_file(found)

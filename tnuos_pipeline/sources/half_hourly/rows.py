@@ -21,6 +21,8 @@ from tnuos_pipeline.sources.numbers import CellError
 
 Mask = NDArray[np.bool_]
 NOT_LISTED = -1
+_NO_ID = -3
+"""A placeholder such as NA, which Elexon gives some units."""
 _LARGEST = 1e6
 _DAY_SECONDS = 86_400
 
@@ -30,7 +32,7 @@ class Decoders:
 
     def __init__(self, wanted: WantedUnits) -> None:
         self.wanted = wanted
-        self.units = {"bm_unit": Decoder(self._unit), "grid_unit": Decoder(self._unit)}
+        self.units, self.grid_units = Decoder(self._unit), Decoder(self._unit)
         self.days, self.periods = Decoder(columns.read_day), Decoder(columns.read_period)
         self.runs = Decoder(columns.read_run, blank=0)
         self.is_pn = Decoder(lambda text: tidy(text).upper() == "PN", blank=1)
@@ -38,6 +40,8 @@ class Decoders:
         self.month_first_times = Decoder(partial(columns.read_time, month_first=True))
 
     def _unit(self, text: str) -> int:
+        if columns.is_blank(text):
+            return _NO_ID
         return self.wanted.place.get(columns.clean_unit_id(text), NOT_LISTED)
 
 
@@ -50,6 +54,7 @@ class Rows:
     decoders: Decoders
     faults: RowFaults
     ids_met: set[str]
+    grid_only_ids: set[str]
 
     def __post_init__(self) -> None:
         frame = self.batch.frame
@@ -92,16 +97,27 @@ class Rows:
 
     def _units(self) -> Ints:
         frame = self.batch.frame
-        roles = [role for role in self.decoders.units if role in frame.columns]
-        unit = self.decoders.units[roles[0]](frame[roles[0]], self.ids_met)
-        if len(roles) > 1 and unit.min() < 0:
-            unit = np.where(
-                unit < 0,
-                np.maximum(unit, self.decoders.units[roles[1]](frame[roles[1]], self.ids_met)),
-                unit,
-            )
-        self._check(roles[0], unit == FAULTY, str)
+        if "bm_unit" in frame.columns:
+            unit = self.decoders.units(frame["bm_unit"], self.ids_met)
+        else:
+            unit = np.full(frame.height, FAULTY)
+        if "grid_unit" in frame.columns and unit.min() < 0:
+            by_grid_id = self.decoders.grid_units(frame["grid_unit"], self.ids_met)
+            unplaced = (unit <= FAULTY) & (by_grid_id == NOT_LISTED) & self.sound
+            own, falls_back = unit, (unit < 0) & (by_grid_id != FAULTY)
+            unit = np.where(falls_back, np.maximum(by_grid_id, NOT_LISTED), own)
+            if unplaced.any():
+                unit[unplaced] = self._by_other_rows(own, unplaced)
+        self._check("bm_unit" if "bm_unit" in frame.columns else "grid_unit", unit == FAULTY, str)
         return unit
+
+    def _by_other_rows(self, own: Ints, unplaced: Mask) -> Ints:
+        """Where the unit list lacks a National Grid id, rows that give both ids may pair it."""
+        rows = pl.DataFrame({"id": self.batch.frame["grid_unit"].cast(pl.String), "unit": own})
+        pairs = rows.filter(own > FAULTY).unique().unique("id", keep="none")
+        placed = rows.filter(unplaced).select("id").join(pairs, "id", "left", maintain_order="left")
+        self.grid_only_ids.update(placed.filter(pl.col("unit").is_null())["id"].unique())
+        return placed["unit"].fill_null(NOT_LISTED).to_numpy()
 
     def periods(self, day: Ints) -> Ints:
         period = columns.periods(self.batch.frame["settlement_period"], self.decoders.periods)

@@ -1,0 +1,11 @@
+import pytest
+
+from tests.sources.half_hourly import Feeds
+from tnuos_pipeline.sources.half_hourly import batches
+
+
+@pytest.fixture(params=[None, 16], ids=["one block", "many blocks"])
+def feeds(tmp_path, request, monkeypatch):
+    if request.param:
+        monkeypatch.setattr(batches, "BLOCK_BYTES", request.param)
+    return Feeds(tmp_path)
