@@ -1,30 +1,20 @@
-"""Which tables a run writes to its results."""
+"""Which tables a run writes to its results: those declared with `result=True`."""
 
-from tnuos_pipeline.schemas import charges, inputs, workings
+import pkgutil
+from importlib import import_module
 
-RESULT_TABLES = (
-    charges.STATION_CHARGES,
-    charges.TECHNOLOGY_CHARGES,
-    charges.CHARGE_LINES,
-    charges.MONTHLY_INVOICES,
-    charges.RECONCILIATION,
-    charges.LOCAL_TARIFFS,
-    charges.OFTO_TARIFFS,
-    charges.INTERLINK_CHARGES,
-    charges.INTERLINK_OPTIONS,
-    charges.ADJUSTMENT_COMPARISON,
-    charges.METHOD_IMPACT,
-    workings.FLEET,
-    workings.TECHNOLOGIES,
-    workings.NOT_LIABLE,
-    workings.TEC_PERIODS,
-    workings.LOAD_FACTORS,
-    workings.STATION_ALFS,
-    workings.TECHNOLOGY_ALFS,
-    workings.UNIT_ALFS,
-    workings.FLEET_GENERIC_ALFS,
-    workings.WINTER_PEAKS,
-    workings.CHARGEABLE_CAPACITY,
-    inputs.WIDER_TARIFFS,
-    charges.FINDINGS,
+from tnuos_pipeline import schemas
+from tnuos_pipeline.schemas.inputs import WIDER_TARIFFS
+from tnuos_pipeline.schemas.table import Table
+
+_DECLARE_NO_TABLE = ("catalogue", "validation")  # The second would load pandera, which is slow.
+
+RESULT_TABLES = tuple(
+    dict.fromkeys(
+        value
+        for module in pkgutil.iter_modules(schemas.__path__)
+        if module.name not in _DECLARE_NO_TABLE
+        for value in vars(import_module(f"{schemas.__name__}.{module.name}")).values()
+        if isinstance(value, Table) and (value.result or value is WIDER_TARIFFS)
+    )
 )

@@ -33,7 +33,8 @@ _WIDER_PARTS = (
 
 TECHNOLOGY_CHARGES = Table(
     "technology_charges",
-    "One row for each station, method and technology charged; the baseline charges only one.",
+    "One row for each station, method and technology charged; the baseline charges only one. "
+    "It shows how each wider charge is made up.",
     (
         c.STATION,
         c.METHOD,
@@ -58,11 +59,27 @@ TECHNOLOGY_CHARGES = Table(
         ),
     ),
     key=("station", "method", "technology"),
+    result=True,
+)
+
+STATION_TARIFFS = Table(
+    "station_tariffs",
+    "One row for each liable station. The wider tariffs of its zone, which every method prices.",
+    (
+        c.STATION,
+        c.ZONE,
+        c.tariff("peak", "Peak Security, £/kW"),
+        c.tariff("year_round_shared", "Year Round Shared, £/kW"),
+        c.tariff("year_round_not_shared", "Year Round Not Shared, £/kW"),
+        c.tariff("adjustment", "Adjustment, £/kW"),
+    ),
+    key=("station",),
 )
 
 OFTO_TARIFFS = Table(
     "ofto_tariffs",
-    "One row for each offshore generator whose tariffs are derived from its OFTO's costs.",
+    "One row for each offshore generator whose tariffs are derived from its OFTO's costs. "
+    "They stand in for NESO's published offshore tariffs.",
     (
         c.OFFSHORE_GENERATOR,
         c.year("fixing_year", "The year whose revenue and TEC set the tariffs"),
@@ -76,11 +93,13 @@ OFTO_TARIFFS = Table(
         c.tariff("etuos_gbp_per_kw", "Embedded transmission tariff"),
     ),
     key=("offshore_generator",),
+    result=True,
 )
 
 LOCAL_TARIFFS = Table(
     "local_tariffs",
-    "One row for each station and local tariff that it pays.",
+    "One row for each station and local tariff that it pays. "
+    "It says which tariff applies, and where that comes from.",
     (
         c.STATION,
         _KIND,
@@ -95,6 +114,7 @@ LOCAL_TARIFFS = Table(
         c.text("detail", "Which tariff, and where it comes from"),
     ),
     key=("station", "kind"),
+    result=True,
 )
 
 _SHARE = c.fraction("share", "Its share of the revenue")
@@ -102,7 +122,8 @@ _FIXING_YEAR = c.year("fixing_year", "The year whose TEC and ALFs set the shares
 
 INTERLINK_CHARGES = Table(
     "interlink_charges",
-    "One row for each interlink and generator that shares it.",
+    "One row for each interlink and generator that shares it. "
+    "It is what each pays of the interlink's revenue.",
     (
         c.INTERLINK,
         c.STATION,
@@ -122,11 +143,13 @@ INTERLINK_CHARGES = Table(
         c.text("basis", "Where the share comes from"),
     ),
     key=("interlink", "station"),
+    result=True,
 )
 
 INTERLINK_OPTIONS = Table(
     "interlink_options",
-    "One row for each interlink, generator and grouping: its share under each option.",
+    "One row for each interlink, generator and grouping: its share under each option. "
+    "It shows what the choice of option is worth.",
     (
         c.INTERLINK,
         c.STATION,
@@ -143,6 +166,7 @@ INTERLINK_OPTIONS = Table(
         ),
     ),
     key=("interlink", "grouping", "station"),
+    result=True,
 )
 
 CHARGE_LINES = Table(
@@ -175,11 +199,12 @@ CHARGE_LINES = Table(
         c.text("rule", "The rule applied, with its source mark"),
     ),
     key=("station", "method", "kind", "item"),
+    result=True,
 )
 
 STATION_CHARGES = Table(
     "station_charges",
-    "One row for each liable station and method.",
+    "One row for each liable station and method. This is the year's bill.",
     (
         c.STATION,
         c.METHOD,
@@ -205,11 +230,12 @@ STATION_CHARGES = Table(
         c.text("total_lacks", "The charges that both totals leave out").or_blank,
     ),
     key=("station", "method"),
+    result=True,
 )
 
 MONTHLY_INVOICES = Table(
     "monthly_invoices",
-    "One row for each liable station and month, under the billed method.",
+    "One row for each liable station and month, under the billed method. This is what to invoice.",
     (
         c.STATION,
         c.day("month", "First day of the month"),
@@ -221,11 +247,13 @@ MONTHLY_INVOICES = Table(
         c.text("total_lacks", "The charges left out").or_blank,
     ),
     key=("station", "month"),
+    result=True,
 )
 
 RECONCILIATION = Table(
     "reconciliation",
-    "One row for each liable station: its year-end statement.",
+    "One row for each liable station: its year-end statement. "
+    "It says who owes what once winter is known.",
     (
         c.STATION,
         c.money("invoiced_gbp", "The twelve invoices").using("monthly_invoices.invoice_gbp"),
@@ -236,11 +264,13 @@ RECONCILIATION = Table(
         c.text("total_lacks", "The charges left out").or_blank,
     ),
     key=("station",),
+    result=True,
 )
 
 ADJUSTMENT_COMPARISON = Table(
     "adjustment_comparison",
-    "One row for each method: the adjustment that keeps generators' charges at the limit.",
+    "One row for each method: the adjustment that keeps generators' charges at the limit. "
+    "It shows what a change of method does to everyone else.",
     (
         c.METHOD,
         c.money("cap_gbp", "The limit, less the error margin"),
@@ -250,11 +280,13 @@ ADJUSTMENT_COMPARISON = Table(
         c.number("adjustment_gbp_per_kw", "For comparison only; never billed", None, 0),
     ),
     key=("method",),
+    result=True,
 )
 
 METHOD_IMPACT = Table(
     "method_impact",
-    "One row for each liable station and method, with the adjustment reset to the limit.",
+    "One row for each liable station and method, with the adjustment reset to the limit. "
+    "It shows who gains and who loses by a change of method.",
     (
         c.STATION,
         c.METHOD,
@@ -266,11 +298,12 @@ METHOD_IMPACT = Table(
         c.money("change_from_baseline_gbp", "Positive if the station pays more"),
     ),
     key=("station", "method"),
+    result=True,
 )
 
 FINDINGS = Table(
     "findings",
-    "One row for each warning or note.",
+    "One row for each warning or note. It lists what to look into before relying on the bills.",
     (
         c.choice("severity", Severity, "A warning may bear on a figure; a note informs"),
         c.STATION.or_blank,
@@ -280,4 +313,5 @@ FINDINGS = Table(
         c.text("code", "Its kind, which is the same in every release").or_blank,
         c.money("at_stake_gbp", "How far the other value would move the bill", 0).or_blank,
     ),
+    result=True,
 )

@@ -17,21 +17,23 @@ _FEED_COLUMNS = (
 
 METERED_OUTPUT = Table(
     "metered_output",
-    "One row for each BM Unit in force: its metered rows in the data year.",
+    "One row for each BM Unit in force: its metered rows in the data year. "
+    "It shows up a feed that is thin or in the wrong unit.",
     _FEED_COLUMNS,
     key=("station", "bm_unit"),
 )
 
 FPN = Table(
     "fpn",
-    "One row for each BM Unit in force: its FPN in the data year, integrated to MWh.",
+    "One row for each BM Unit in force: its FPN in the data year, integrated to MWh. "
+    "It shows up a feed that is thin or doubled.",
     _FEED_COLUMNS,
     key=("station", "bm_unit"),
 )
 
 DAILY_OUTPUT = Table(
     "daily_output",
-    "One row for each BM Unit and day in force.",
+    "One row for each BM Unit and day in force. Load factors are sums of these days.",
     (
         c.STATION,
         c.BM_UNIT,
@@ -46,7 +48,8 @@ DAILY_OUTPUT = Table(
 
 DAILY_PEAKS = Table(
     "daily_peaks",
-    "One row for each winter day, for each station and each of its technologies.",
+    "One row for each winter day, for each station and each of its technologies. "
+    "Winter peaks are chosen from these days.",
     (
         c.STATION,
         c.TECHNOLOGY.or_blank,

@@ -69,6 +69,8 @@ class Table:
     description: str
     columns: tuple[Column, ...]
     key: tuple[str, ...] = ()
+    result: bool = False
+    """Whether a run writes it to its results."""
 
     @cached_property
     def schema(self) -> pl.Schema:

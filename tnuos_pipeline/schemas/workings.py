@@ -6,7 +6,8 @@ from tnuos_pipeline.schemas.table import Table
 
 TEC_PERIODS = Table(
     "tec_periods",
-    "One row for each station and span of days at one capacity.",
+    "One row for each station and span of days at one capacity. "
+    "Charges, invoices and load factors all take their TEC from it.",
     (
         c.STATION,
         c.day("first_day", "First day"),
@@ -17,11 +18,12 @@ TEC_PERIODS = Table(
         c.text("tec_source", "Where the permanent TEC comes from"),
     ),
     key=("station", "first_day"),
+    result=True,
 )
 
 FLEET = Table(
     "fleet",
-    "One row for each liable station.",
+    "One row for each liable station. It says who is billed, and on what TEC.",
     (
         c.STATION,
         c.ZONE.using("stations.zone"),
@@ -35,11 +37,13 @@ FLEET = Table(
         c.DRAFTED.or_blank,
     ),
     key=("station",),
+    result=True,
 )
 
 TECHNOLOGIES = Table(
     "technologies",
-    "One row for each technology at a liable station.",
+    "One row for each technology at a liable station. "
+    "Co-located stations split their TEC by these capacities.",
     (
         c.STATION,
         c.TECHNOLOGY,
@@ -49,18 +53,22 @@ TECHNOLOGIES = Table(
         ),
     ),
     key=("station", "technology"),
+    result=True,
 )
 
 NOT_LIABLE = Table(
     "not_liable",
-    "One row for each listed station that pays nothing.",
+    "One row for each listed station that pays nothing. "
+    "It accounts for every station that has no bill.",
     (c.STATION, c.text("reason", "Why")),
     key=("station",),
+    result=True,
 )
 
 LOAD_FACTORS = Table(
     "load_factors",
-    "One row for each subject (station, technology or BM Unit) and history year.",
+    "One row for each subject (station, technology or BM Unit) and history year. "
+    "It is the history that each ALF averages.",
     (
         c.STATION,
         c.choice("level", Level, "What kind of subject"),
@@ -81,6 +89,7 @@ LOAD_FACTORS = Table(
         c.choice("station_tec_treatment", Treatment, "The treatment on that basis").or_blank,
     ),
     key=("station", "level", "subject", "data_year"),
+    result=True,
 )
 
 _ALF = c.load_factor("alf", "Annual Load Factor").using(
@@ -95,14 +104,16 @@ _ALF_WORKING = (
 
 STATION_ALFS = Table(
     "station_alfs",
-    "One row for each liable station.",
+    "One row for each liable station. The baseline charges on these ALFs.",
     (c.STATION, _ALF, *_ALF_WORKING),
     key=("station",),
+    result=True,
 )
 
 TECHNOLOGY_ALFS = Table(
     "technology_alfs",
-    "One row for each technology at a multi-technology station; `alf` is over MTPSTEC.",
+    "One row for each technology at a multi-technology station; `alf` is over MTPSTEC. "
+    "The Original and WACM1 charge on these.",
     (
         c.STATION,
         c.TECHNOLOGY,
@@ -113,6 +124,7 @@ TECHNOLOGY_ALFS = Table(
         *_ALF_WORKING,
     ),
     key=("station", "technology"),
+    result=True,
 )
 
 UNIT_ALFS = Table(
@@ -120,11 +132,13 @@ UNIT_ALFS = Table(
     "One row for each BM Unit in force at a liable station. No charge rests on these.",
     (c.STATION, c.BM_UNIT, c.TECHNOLOGY, _ALF.or_blank, *_ALF_WORKING),
     key=("station", "bm_unit"),
+    result=True,
 )
 
 FLEET_GENERIC_ALFS = Table(
     "fleet_generic_alfs",
-    "One row for each technology: the fleet's own generic ALF beside the published one.",
+    "One row for each technology: the fleet's own generic ALF beside the published one. "
+    "The one used fills in for missing history.",
     (
         c.TECHNOLOGY,
         c.load_factor("published_alf", "From the inputs or NESO").or_blank,
@@ -133,11 +147,13 @@ FLEET_GENERIC_ALFS = Table(
         c.load_factor("used_alf", "The published one if there is one").or_blank,
     ),
     key=("technology",),
+    result=True,
 )
 
 WINTER_PEAKS = Table(
     "winter_peaks",
-    "One row for each peak taken; technology is blank for the whole station's.",
+    "One row for each peak taken; technology is blank for the whole station's. "
+    "Negative charges are reconciled on these.",
     (
         c.STATION,
         c.TECHNOLOGY.or_blank,
@@ -147,11 +163,13 @@ WINTER_PEAKS = Table(
         c.capacity("mw", "That, capped at TEC").using("daily_peaks.metered_mw", "fleet.tec_mw"),
     ),
     key=("station", "technology", "settlement_date"),
+    result=True,
 )
 
 CHARGEABLE_CAPACITY = Table(
     "chargeable_capacity",
-    "One row for each liable station.",
+    "One row for each liable station. "
+    "It sets TEC beside the capacity that a negative charge is finally paid on.",
     (
         c.STATION,
         c.TEC,
@@ -161,4 +179,5 @@ CHARGEABLE_CAPACITY = Table(
         c.count("uncovered_periods", "Winter periods with no metered data").or_blank,
     ),
     key=("station",),
+    result=True,
 )
