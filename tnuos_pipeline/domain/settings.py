@@ -21,6 +21,8 @@ from tnuos_pipeline.domain.kinds import (
 )
 
 SETTINGS_FILE = "tnuos.toml"
+DRAFTED_SETTINGS_FILE = "drafted.toml"
+"""What `tnuos draft` writes where tnuos.toml exists, which overrides it key by key."""
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,20 @@
 """What an input folder holds. Only names are looked at here."""
 
+import copy
 import os
 from collections.abc import Collection, Iterator
+from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from tnuos_pipeline.domain.findings import Findings, fault
 from tnuos_pipeline.domain.names import did_you_mean, word_key
-from tnuos_pipeline.domain.settings import SETTINGS_FILE
-from tnuos_pipeline.schemas.inputs import USER_TABLES
+from tnuos_pipeline.domain.settings import DRAFTED_SETTINGS_FILE, SETTINGS_FILE
+from tnuos_pipeline.schemas.inputs import (
+    OFFSHORE_TABLES,
+    STATION_TABLES,
+    TARIFF_TABLES,
+    USER_TABLES,
+)
 from tnuos_pipeline.schemas.table import Table
 from tnuos_pipeline.sources import limits
 from tnuos_pipeline.sources.files import InputFile, is_stray, unreadable
@@ -20,10 +27,46 @@ REGISTER, TARIFFS, METERED, FPN, REFERENCE = (
     "reference",
 )
 WORKBOOK = "inputs"
+DRAFT = "draft"
+"""Where `tnuos draft` leaves its evidence, which a run does not read."""
 EXAMPLE_NOTE = "ABOUT-THIS-EXAMPLE.md"
 STORE_MARK = "store.json"
 _FOLDERS = {word_key(name): name for name in (REGISTER, TARIFFS, METERED, FPN, REFERENCE)}
 _TABLES = {word_key(name): name for name in (WORKBOOK, *(table.name for table in USER_TABLES))}
+
+
+@dataclass(frozen=True)
+class Source:
+    """Files that stages read together, and that the lineage shows as one asset."""
+
+    name: str
+    description: str
+    roles: tuple[str | Table, ...] = ()
+
+
+STATION_FILES = Source(
+    "station_files",
+    "Your tables about stations, and Elexon's unit list wherever it lies.",
+    (*STATION_TABLES, WORKBOOK, REFERENCE),
+)
+METERED_FILES = Source("metered_files", "Half-hourly metered output, in metered/.", (METERED,))
+FPN_FILES = Source("fpn_files", "Physical notifications, in fpn/.", (FPN,))
+SETTINGS = Source(
+    "settings_file", "The settings in tnuos.toml.", (DRAFTED_SETTINGS_FILE, SETTINGS_FILE)
+)
+SOURCES = (
+    STATION_FILES,
+    Source("register_files", "NESO's TEC register, in tec_register/.", (REGISTER,)),
+    Source(
+        "tariff_files",
+        "Your own tariff tables, and NESO's workbook or portal CSVs in tariffs/.",
+        (*TARIFF_TABLES, WORKBOOK, TARIFFS),
+    ),
+    Source("offshore_files", "The interlink and OFTO tables.", (*OFFSHORE_TABLES, WORKBOOK)),
+    METERED_FILES,
+    FPN_FILES,
+    SETTINGS,
+)
 
 
 def _walk(folder: Path, prefix: str, seen: set[Path], found: Findings) -> Iterator[InputFile]:
@@ -54,8 +97,8 @@ def _role(label: str) -> str | None:
     if below:
         return _FOLDERS.get(word_key(top))
     path = PurePosixPath(label.casefold())
-    if path.name == SETTINGS_FILE:
-        return SETTINGS_FILE
+    if path.name in (SETTINGS_FILE, DRAFTED_SETTINGS_FILE):
+        return path.name
     if path.suffix == ".json":
         return REFERENCE
     return _TABLES.get(word_key(path.stem)) if path.suffix in (".csv", ".xlsx") else None
@@ -83,7 +126,7 @@ class InputFolder:
             role = _role(file.label)
             if role and (only is None or file.label in only):
                 self._by_role.setdefault(role, []).append(file)
-            elif not role and file.label != EXAMPLE_NOTE:
+            elif not role and file.label.partition("/")[0] not in (EXAMPLE_NOTE, DRAFT):
                 self._name_unknown(file.label)
 
     def _name_unknown(self, label: str) -> None:
@@ -104,6 +147,13 @@ class InputFolder:
     def files(self, *roles: str | Table) -> list[InputFile]:
         names = (role.name if isinstance(role, Table) else role for role in roles)
         return [file for name in names for file in self._by_role.get(name, [])]
+
+    def holding(self, source: Source) -> "InputFolder":
+        """The folder as a stage sees it: with nothing but that source's files."""
+        view = copy.copy(self)
+        names = (role.name if isinstance(role, Table) else role for role in source.roles)
+        view._by_role, view.findings = {name: self.files(name) for name in names}, Findings()
+        return view
 
     @property
     def small_files(self) -> list[InputFile]:

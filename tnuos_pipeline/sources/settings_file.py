@@ -10,9 +10,9 @@ from urllib.parse import urlsplit
 from tnuos_pipeline.domain.findings import Findings, fault
 from tnuos_pipeline.domain.kinds import InterlinkOption
 from tnuos_pipeline.domain.names import did_you_mean, listed
-from tnuos_pipeline.domain.settings import SETTINGS_FILE, Settings
+from tnuos_pipeline.domain.settings import Settings
 from tnuos_pipeline.sources.files import members, reading
-from tnuos_pipeline.sources.folder import InputFolder
+from tnuos_pipeline.sources.folder import SETTINGS, InputFolder
 from tnuos_pipeline.sources.text import read_text
 
 
@@ -43,7 +43,7 @@ def _checked(kind: Any, value: object) -> Any:
     return value
 
 
-def _parse(text: str, label: str, found: Findings) -> Settings:
+def _parse(text: str, label: str, found: Findings) -> dict[str, Any]:
     try:
         given = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
@@ -63,9 +63,8 @@ def _parse(text: str, label: str, found: Findings) -> Settings:
             values[key] = _checked(kinds[key], value)
         except ValueError as allowed:
             found.error(f"{key} cannot be {value!r}.", f"Use {allowed}.", **place)
-    settings = Settings(**values)
     if (
-        settings.interlink_option is InterlinkOption.WEIGHTED
+        values.get("interlink_option") is InterlinkOption.WEIGHTED
         and "interlink_firm_weight" not in given
     ):
         found.error(
@@ -73,13 +72,19 @@ def _parse(text: str, label: str, found: Findings) -> Settings:
             "Set interlink_firm_weight, from 0 to 1.",
             file=label,
         )
-    return settings
+    return values
+
+
+def given_settings(folder: InputFolder, found: Findings) -> dict[str, Any]:
+    """The keys that the folder sets soundly."""
+    given: dict[str, Any] = {}
+    for file in folder.files(*SETTINGS.roles):
+        with found.collecting(), reading(file.label):
+            for member in members(file):
+                given |= _parse(read_text(member)[0], file.label, found)
+    return given
 
 
 def read_settings(folder: InputFolder, found: Findings) -> Settings:
     """Defaults stand in for faulty values, so that checking can go on."""
-    for file in folder.files(SETTINGS_FILE):
-        with found.collecting(), reading(file.label):
-            for member in members(file):
-                return _parse(read_text(member)[0], file.label, found)
-    return Settings()
+    return Settings(**given_settings(folder, found))
