@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 
 from tnuos_pipeline.domain.years import ChargingYear
-from tnuos_pipeline.pipeline.stages import STAGE_OF
+from tnuos_pipeline.pipeline.graph import STAGE_OF
 from tnuos_pipeline.pipeline.workspace import Workspace
 from tnuos_pipeline.schemas.identities import IDENTITIES
 from tnuos_pipeline.schemas.validation import schema_failure

@@ -12,7 +12,7 @@ from tnuos_pipeline.defs.assets import ASSETS
 from tnuos_pipeline.defs.automation import inputs_changed
 from tnuos_pipeline.defs.definitions import defs
 from tnuos_pipeline.defs.jobs import WorkspaceResource
-from tnuos_pipeline.pipeline.stages import STAGE_OF
+from tnuos_pipeline.pipeline.graph import STAGE_OF
 from tnuos_pipeline.rules.wider import sites as fleet_charges
 
 GRAPH = defs.resolve_asset_graph()

@@ -8,7 +8,7 @@ import pytest
 from tests.support import ENERGY, TARIFFS, UNITS, between
 from tnuos_pipeline.domain.findings import InputError
 from tnuos_pipeline.domain.progress import Progress
-from tnuos_pipeline.pipeline import data_years, extracts, inputs
+from tnuos_pipeline.pipeline import data_years, extracts, inputs, year_run
 from tnuos_pipeline.pipeline.writing import write_results
 from tnuos_pipeline.store import hashes
 
@@ -32,7 +32,7 @@ def rerun(folder, start=2026):
     for name, cold in folder.run(start).tables.items():
         assert incremental.tables[name].equals(cold), name
     folder.moved = incremental.bill()["wider_initial_gbp"] != folder.before
-    return [line.removesuffix(" to daily figures") for line in work]
+    return [line.removesuffix(" to daily figures") for line in work if line.startswith("re")]
 
 
 def test_new_tariffs_touch_no_half_hourly_file(warm):
@@ -88,7 +88,7 @@ def test_a_changed_setting_is_never_served_from_the_cache(warm, setting):
 
 
 def test_another_version_of_the_product_starts_afresh(warm, monkeypatch):
-    for module in (data_years, extracts, inputs):
+    for module in (data_years, extracts, inputs, year_run):
         monkeypatch.setattr(module, "product_fingerprint", lambda: "another")
     assert len(rerun(warm)) == 1 + 5
 

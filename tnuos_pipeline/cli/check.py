@@ -7,13 +7,14 @@ import polars as pl
 from tnuos_pipeline.cli.progress import Lines
 from tnuos_pipeline.domain.findings import Severity
 from tnuos_pipeline.domain.names import counted
-from tnuos_pipeline.pipeline import stages
+from tnuos_pipeline.pipeline import graph
 from tnuos_pipeline.pipeline.workspace import Workspace
 from tnuos_pipeline.pipeline.year_run import YearRun
 from tnuos_pipeline.reports.terminal import aligned
 from tnuos_pipeline.rules.load_factors.yearly_sums import operating_days
 from tnuos_pipeline.rules.negative_tariffs.winter import winter_coverage
 from tnuos_pipeline.schemas.output import DAILY_OUTPUT, DAILY_PEAKS
+from tnuos_pipeline.schemas.stage import Step
 from tnuos_pipeline.schemas.workings import FLEET, TEC_PERIODS
 
 
@@ -23,7 +24,7 @@ def _percent(covered: int, operating: int) -> str:
 
 
 def _print_coverage(run: YearRun) -> None:
-    if not run.outcome(stages.CAPACITY).tables:
+    if not run.outcome(graph.STAGE_OF[FLEET]).tables:
         return
     fleet, periods = run.table(FLEET), run.table(TEC_PERIODS)
     columns: list[dict[str, str]] = []
@@ -59,7 +60,9 @@ def check(arguments: Namespace) -> None:
     workspace = Workspace(arguments.inputs, arguments.store, progress=Lines())
     run = workspace.year_run(arguments.year or workspace.default_year())
     print(f"Checking the inputs for {run.year}")
-    found = run.findings(last=stages.INTERLINKS)
+    found = run.findings(
+        *(t for t, stage in graph.STAGE_OF.items() if stage.step not in (Step.BILLS, Step.FINDINGS))
+    )
     _print_layouts(run)
     _print_coverage(run)
     print()

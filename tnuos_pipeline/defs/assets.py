@@ -5,27 +5,27 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import dagster as dg
-import polars as pl
 
-from tnuos_pipeline.defs import lineage
 from tnuos_pipeline.defs.metadata import definition_metadata, run_metadata
-from tnuos_pipeline.defs.partitions import YEARS
+from tnuos_pipeline.defs.partitions import YEARS, mapping_for
 from tnuos_pipeline.domain.findings import Findings, InputError
 from tnuos_pipeline.domain.years import ChargingYear
-from tnuos_pipeline.pipeline import stages
+from tnuos_pipeline.pipeline import graph
 from tnuos_pipeline.pipeline.outcome import SCHEMA_CHECK, Outcome
+from tnuos_pipeline.pipeline.reads import SOURCES
 from tnuos_pipeline.pipeline.workspace import Workspace
 from tnuos_pipeline.pipeline.writing import write_results
 from tnuos_pipeline.pipeline.year_run import YearRun
-from tnuos_pipeline.schemas.charges import FINDINGS, METHOD_IMPACT, RECONCILIATION
+from tnuos_pipeline.schemas.charges import FINDINGS
 from tnuos_pipeline.schemas.identities import IDENTITIES
 from tnuos_pipeline.schemas.output import DAILY_OUTPUT
+from tnuos_pipeline.schemas.stage import Reach, Stage, Step, Tool
 from tnuos_pipeline.schemas.table import Table
-from tnuos_pipeline.store.bundles import content_digest
 
 # Checks for each partition, and column lineage, are previews in the pinned version of Dagster.
 warnings.filterwarnings("ignore", category=dg.PreviewWarning)
 warnings.filterwarnings("ignore", category=dg.BetaWarning)
+warnings.filterwarnings("ignore", "Non-built-in PartitionMappings")  # See `OtherYears`.
 
 DATA_VERSION_TAG = "dagster/data_version"
 RESULTS = "results"
@@ -51,12 +51,12 @@ def _checks(table: Table) -> Iterator[dg.AssetCheckSpec]:
 
 
 def _materialised(
-    table: Table, frame: pl.DataFrame, outcome: Outcome, version: str | None
+    table: Table, outcome: Outcome, version: str | None
 ) -> dg.MaterializeResult[None]:
     return dg.MaterializeResult(
         asset_key=table.name,
-        metadata=run_metadata(table, frame),
-        data_version=dg.DataVersion(version or content_digest(frame)),
+        metadata=run_metadata(table, outcome.tables[table]),
+        data_version=dg.DataVersion(version or outcome.digest(table)),
         check_results=[
             dg.AssetCheckResult(
                 asset_key=table.name, check_name=name, passed=not failure, description=failure
@@ -68,6 +68,7 @@ def _materialised(
 
 def _record_history(context: dg.AssetExecutionContext, run: YearRun) -> None:
     """A run makes the data years that it rests on, so their partitions are recorded too."""
+    run.data_years.prepare([run.year, *run.history_years()])
     for year in run.history_years():
         version = run.data_years.key(year)
         only = dg.AssetRecordsFilter(dg.AssetKey(DAILY_OUTPUT.name), asset_partitions=[year.slug])
@@ -89,54 +90,80 @@ def _record_history(context: dg.AssetExecutionContext, run: YearRun) -> None:
             )
 
 
-def _stage_assets(stage: stages.Stage) -> dg.AssetsDefinition:
-    specs = [
-        dg.AssetSpec(
-            table.name,
-            description=table.description,
-            deps=lineage.dependencies(table),
-            group_name=lineage.GROUPS[stage],
-            partitions_def=YEARS,
-            metadata=definition_metadata(table),
-        )
-        for table in stage.gives
+def _spec(table: Table, stage: Stage) -> dg.AssetSpec:
+    reaches, read = graph.reaches(stage.step), graph.tables_read(stage)
+    parents = dict.fromkeys(each.table for each in read)
+    deps = [
+        *(dg.AssetDep(source.name) for source in graph.sources_read(stage)),
+        *(
+            dg.AssetDep(p.name, partition_mapping=mapping_for(frozenset(reaches[p])))
+            for p in parents
+        ),
     ]
-    checks = [check for table in stage.gives for check in _checks(table)]
+    other_years = [
+        f" It reads {each.table.name} for {each.reach.value}."
+        for each in read
+        if each.reach is not Reach.SAME_YEAR
+    ]
+    return dg.AssetSpec(
+        table.name,
+        description=table.description + "".join(other_years),
+        deps=deps,
+        group_name=stage.step.group,
+        kinds={stage.tool.value},
+        partitions_def=YEARS,
+        metadata=definition_metadata(table),
+    )
+
+
+def _outcome(context: dg.AssetExecutionContext, stage: Stage) -> tuple[Outcome, str | None]:
+    """With its data version, where that is not its content. Raises any fault in it or upstream."""
+    workspace: Workspace = context.resources.workspace
+    year, version = ChargingYear.parse(context.partition_key), None
+    if graph.is_by_data_year(stage):
+        data_years = workspace.data_years(year)
+        if workspace.is_charged(year):
+            _record_history(context, workspace.year_run(year))
+        outcome, version = data_years.outcome(year), data_years.key(year)
+    else:
+        outcome = workspace.year_run(year).outcome(stage)
+        # Its own failed checks are not raised here: they block as Dagster's checks.
+        own = outcome.failed_checks
+        every = workspace.year_run(year).findings(*stage.gives)
+        Findings(each for each in every if each not in own).raise_errors()
+    outcome.findings.raise_errors()
+    return outcome, version
+
+
+def _step_assets(step: Step) -> dg.AssetsDefinition:
+    stages = graph.stages_in(step)
 
     @dg.multi_asset(
-        name=stage.name,
-        specs=specs,
-        check_specs=checks,
+        name=step.op_name,
+        specs=[_spec(table, stage) for stage in stages for table in stage.gives],
+        check_specs=[
+            check for stage in stages for table in stage.gives for check in _checks(table)
+        ],
         required_resource_keys=_NEEDS,
         can_subset=True,
     )
     def assets(context: dg.AssetExecutionContext) -> Iterator[dg.MaterializeResult[None]]:
-        workspace: Workspace = context.resources.workspace
-        workspace.progress.say(stage.title)
-        year, version = ChargingYear.parse(context.partition_key), None
-        with _faults_as_failure():
-            if stage is stages.HALF_HOURLY:
-                data_years = workspace.data_years(year)
-                outcome, version = data_years.outcome(year), data_years.key(year)
-                if workspace.is_charged(year):
-                    _record_history(context, workspace.year_run(year))
-            else:
-                run = workspace.year_run(year)
-                outcome = run.outcome(stage)
-                earlier = [each for near in stage.upstream for each in run.outcome(near).faults]
-                Findings(earlier).raise_errors()
-            outcome.findings.raise_errors()
-        for table in stage.gives:
-            if dg.AssetKey(table.name) in context.selected_asset_keys:
-                yield _materialised(table, outcome.tables[table], outcome, version)
+        for stage in stages:
+            chosen = [t for t in stage.gives if dg.AssetKey(t.name) in context.selected_asset_keys]
+            if chosen:
+                with _faults_as_failure():
+                    outcome, version = _outcome(context, stage)
+                for table in chosen:
+                    yield _materialised(table, outcome, version)
 
     return assets
 
 
 @dg.asset(
     name=RESULTS,
-    description="The year's CSVs, report, workbook and manifest, and the DuckDB file.",
-    deps=[table.name for table in (RECONCILIATION, METHOD_IMPACT, FINDINGS)],
+    description="What people open: the year's CSVs, report, workbook and manifest, and DuckDB.",
+    deps=[table.name for table in graph.STAGES[-1].gives],
+    kinds={tool.value for tool in Tool},
     group_name="results",
     partitions_def=YEARS,
     required_resource_keys=_NEEDS,
@@ -161,11 +188,13 @@ def results(context: dg.AssetExecutionContext) -> dg.MaterializeResult[None]:
 
 
 SOURCE_ASSETS = [
-    dg.AssetSpec(name, description=description, group_name="input_files")
-    for name, (description, _) in lineage.SOURCES.items()
+    dg.AssetSpec(
+        source.name, description=source.description, group_name="input_files", kinds={"file"}
+    )
+    for source in SOURCES
 ]
 ASSETS: list[dg.AssetSpec | dg.AssetsDefinition] = [
     *SOURCE_ASSETS,
-    *map(_stage_assets, stages.STAGES),
+    *map(_step_assets, Step),
     results,
 ]

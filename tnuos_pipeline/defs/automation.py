@@ -6,7 +6,6 @@ import dagster as dg
 
 from tnuos_pipeline.defs.assets import DATA_VERSION_TAG
 from tnuos_pipeline.defs.jobs import PURPOSE_TAG, annual_charges
-from tnuos_pipeline.defs.lineage import SOURCES
 from tnuos_pipeline.domain.findings import InputError
 from tnuos_pipeline.domain.kinds import Method
 from tnuos_pipeline.domain.parameters import supported_years
@@ -14,6 +13,7 @@ from tnuos_pipeline.domain.years import ChargingYear, london_date
 from tnuos_pipeline.pipeline.inputs import Inputs
 from tnuos_pipeline.pipeline.workspace import Workspace
 from tnuos_pipeline.pipeline.year_run import YearRun
+from tnuos_pipeline.sources.folder import SOURCES
 from tnuos_pipeline.store.bundles import key_of
 from tnuos_pipeline.store.results import Results
 
@@ -44,14 +44,8 @@ SCHEDULES = [
 
 
 def _source_versions(inputs: Inputs) -> dict[str, tuple[str, int]]:
-    versions = {}
-    for name, (_, roles) in SOURCES.items():
-        labels = [file.label for file in inputs.folder.files(*roles) if file.label in inputs.prints]
-        versions[name] = (
-            key_of({label: inputs.prints[label].sha256 for label in labels}),
-            len(labels),
-        )
-    return versions
+    hashes = {source.name: inputs.hashes(source) for source in SOURCES}
+    return {name: (key_of(files), len(files)) for name, files in hashes.items()}
 
 
 def _stale(workspace: Workspace, year: ChargingYear) -> tuple[str, str | None] | None:

@@ -1,5 +1,6 @@
 """Data years: each is reduced once, and then serves five charging years."""
 
+import copy
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from functools import cache, cached_property, lru_cache
@@ -10,18 +11,23 @@ import polars as pl
 from tnuos_pipeline.domain.bundled import product_fingerprint
 from tnuos_pipeline.domain.findings import Findings
 from tnuos_pipeline.domain.names import counted, listed
+from tnuos_pipeline.domain.settings import Settings
 from tnuos_pipeline.domain.years import ChargingYear
+from tnuos_pipeline.pipeline import graph
 from tnuos_pipeline.pipeline.extracts import Extracts, FeedFile
 from tnuos_pipeline.pipeline.inputs import Inputs
 from tnuos_pipeline.pipeline.outcome import Outcome
-from tnuos_pipeline.rules.load_factors.daily_output import YearGrids, reduce_year
-from tnuos_pipeline.schemas.output import FPN, METERED_OUTPUT, OUTPUT_TABLES
+from tnuos_pipeline.pipeline.reads import Setting
+from tnuos_pipeline.rules.load_factors.daily_output import YearGrids
+from tnuos_pipeline.schemas.output import FPN, METERED_OUTPUT
 from tnuos_pipeline.sources.half_hourly.extract import Summary, WantedUnits
 from tnuos_pipeline.sources.half_hourly.layouts import Feed
 from tnuos_pipeline.sources.half_hourly.merge import YearMerge
 from tnuos_pipeline.store.bundles import CacheMissError, content_digest, key_of
 
 _MOST_UNITS_SIDE_BY_SIDE = 1000
+_REDUCING = "Reducing years"
+(_STAGE,) = filter(graph.is_by_data_year, graph.STAGES)
 
 
 def _name_files(summary: pl.DataFrame, merge: YearMerge, feed: Feed) -> pl.DataFrame:
@@ -37,16 +43,34 @@ def _name_files(summary: pl.DataFrame, merge: YearMerge, feed: Feed) -> pl.DataF
     return summary.with_columns(source_file=named)
 
 
+def _settings_read(settings: Settings) -> dict[str, object]:
+    reads = graph.all_reads(_STAGE)
+    return {read.name: getattr(settings, read.name) for read in reads if isinstance(read, Setting)}
+
+
 class DataYears:
-    def __init__(self, inputs: Inputs, appendix_c: pl.DataFrame) -> None:
+    def __init__(self, inputs: Inputs, appendix_c: pl.DataFrame, settings: Settings) -> None:
         self._inputs, self._store = inputs, inputs.store
-        self._appendix_c = appendix_c.drop("source_file", "source_row")
-        self._wanted = WantedUnits.of(appendix_c["bm_unit"], inputs.unit_list[0])
+        self._appendix_c = appendix_c.drop("source_file", "source_row").drop_nulls("bm_unit")
+        self._wanted = WantedUnits.of(self._appendix_c["bm_unit"], inputs.unit_list[0])
         self._extracts = Extracts(inputs, self._wanted)
-        self.key = cache(self._key)
         # Far beyond national scale, only one year at a time is held in memory.
         self._large = len(self._wanted.ids) > _MOST_UNITS_SIDE_BY_SIDE
+        self._take(settings)
+
+    def _take(self, settings: Settings) -> None:
+        self._settings = _settings_read(settings)
+        self.key = cache(self._key)
         self.outcome = lru_cache(1 if self._large else None)(self._outcome)
+        self.verdict = cache(lambda year: self.outcome(year).verdict)
+
+    def under(self, settings: Settings) -> "DataYears":
+        """The same files, reduced under other settings."""
+        if _settings_read(settings) == self._settings:
+            return self
+        other = copy.copy(self)
+        other._take(settings)
+        return other
 
     @cached_property
     def summaries(self) -> dict[FeedFile, Summary]:
@@ -79,6 +103,7 @@ class DataYears:
             content_digest(units),
             {name: unit for name, unit in self._wanted.other_names.items() if unit in in_force},
             self._inputs.settings.absent_is_zero,
+            self._settings,
         )
 
     def _file_findings(self, year: ChargingYear) -> Findings:
@@ -102,19 +127,22 @@ class DataYears:
     def _outcome(self, year: ChargingYear) -> Outcome:
         path, key = self._store.cache / "years" / f"{year.slug}.zip", self.key(year)
         with self._store.lock(f"data-{year.slug}"):
-            outcome = Outcome.load(path, key, OUTPUT_TABLES)
+            outcome = Outcome.load(path, key, _STAGE.gives)
             if outcome is None:
                 outcome = self._reduce_mending(year)
                 outcome.run_checks()
-                outcome.save(self._store, path, key)
+                if self._settings == _settings_read(self._inputs.settings):
+                    outcome.save(self._store, path, key)
         return outcome
 
     def prepare(self, years: list[ChargingYear]) -> None:
+        self._inputs.progress.say(_STAGE.step.title)
         for year in years:
             self.key(year)  # Reads the files before the threads start, so that only one does.
         with ThreadPoolExecutor(1 if self._large else 2) as pool:
-            # Only the verdicts are returned, so that the list does not keep every year in memory.
-            list(pool.map(lambda year: self.outcome(year).checks, years))
+            self._inputs.progress.count(_REDUCING, 0, len(years))
+            for done, _ in enumerate(pool.map(self.verdict, years), 1):
+                self._inputs.progress.count(_REDUCING, done, len(years))
 
     def _reduce_mending(self, year: ChargingYear) -> Outcome:
         try:
@@ -139,7 +167,7 @@ class DataYears:
         grids = YearGrids(
             year, ids, merge.grid(Feed.METERED), merge.grid(Feed.FPN), idle_omitted, own_rows_count
         )
-        tables = reduce_year(grids, units)
+        tables = _STAGE.run(half_hours=grids, appendix_c=units, **self._settings)
         for table, feed in ((METERED_OUTPUT, Feed.METERED), (FPN, Feed.FPN)):
             tables[table] = _name_files(tables[table], merge, feed)
         if files:

@@ -1,15 +1,13 @@
-"""The final publications whose ALFs and interlink shares a run must keep."""
+"""The final publications whose history and interlink shares a run must keep."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from tnuos_pipeline.domain.kinds import Publication
 from tnuos_pipeline.domain.parameters import parameters_for
 from tnuos_pipeline.domain.years import ChargingYear
-from tnuos_pipeline.rules.interlinks.charges import HeldShares
-from tnuos_pipeline.rules.load_factors.fleet_alfs import HeldAlfs
-from tnuos_pipeline.schemas.charges import INTERLINK_CHARGES
-from tnuos_pipeline.schemas.workings import STATION_ALFS, TECHNOLOGY_ALFS, UNIT_ALFS
+from tnuos_pipeline.schemas.stage import Final
+from tnuos_pipeline.schemas.table import Table
 from tnuos_pipeline.store.layout import Store
 from tnuos_pipeline.store.publications import Sealed, publications
 
@@ -30,13 +28,12 @@ class Holds:
     def names(self) -> list[str]:
         return [each.name for each in self.finals]
 
-    def alfs(self, year: ChargingYear) -> HeldAlfs | None:
-        for each in self.finals:
-            if each.year == year:
-                results = each.results()
-                tables = (STATION_ALFS, TECHNOLOGY_ALFS, UNIT_ALFS)
-                return HeldAlfs(each.name, {table: results(table) for table in tables})
-        return None
+    def up_to(self, year: ChargingYear) -> "Holds":
+        return Holds([each for each in self.finals if each.year <= year])
 
-    def shares(self) -> list[HeldShares]:
-        return [HeldShares(s.name, s.year, s.results()(INTERLINK_CHARGES)) for s in self.finals]
+    def read(self, tables: Iterable[Table]) -> list[Final]:
+        opened = ((each, each.results()) for each in self.finals)
+        return [
+            Final(each.name, each.year, results.settings, {t: results(t) for t in tables})
+            for each, results in opened
+        ]

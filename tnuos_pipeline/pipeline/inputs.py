@@ -9,7 +9,7 @@ from tnuos_pipeline.domain.findings import Findings, fault
 from tnuos_pipeline.domain.progress import QUIET, Progress
 from tnuos_pipeline.sources import limits
 from tnuos_pipeline.sources.files import InputFile, unreadable
-from tnuos_pipeline.sources.folder import EXAMPLE_NOTE, FPN, METERED, REFERENCE, InputFolder
+from tnuos_pipeline.sources.folder import EXAMPLE_NOTE, FPN, METERED, REFERENCE, InputFolder, Source
 from tnuos_pipeline.sources.settings_file import read_settings
 from tnuos_pipeline.sources.unit_list import read_unit_lists
 from tnuos_pipeline.sources.user_tables import UserTables
@@ -63,6 +63,19 @@ class Inputs:
         found = Findings()
         feeds = self.folder.files(METERED, FPN)
         return *read_unit_lists(self.folder.files(REFERENCE), feeds, found), found
+
+    def hashes(self, source: Source) -> dict[str, str | None]:
+        return self._hashes(self.folder.files(*source.roles))
+
+    @property
+    def unit_list_hashes(self) -> object:
+        """Of the files that hold one, and of any fault met in looking among the feeds."""
+        _, among_feeds, found = self.unit_list
+        return self._hashes([*self.folder.files(REFERENCE), *among_feeds]), [*map(str, found)]
+
+    def _hashes(self, files: Iterable[InputFile]) -> dict[str, str | None]:
+        taken = {file.label: self.prints.get(file.label) for file in files}
+        return {label: each.sha256 if each else None for label, each in taken.items()}
 
     def require_unchanged(self, files: Iterable[InputFile] | None = None) -> None:
         """Nothing may be stored under the hash of a file that has since been rewritten."""

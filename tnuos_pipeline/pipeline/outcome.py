@@ -2,6 +2,7 @@
 
 import threading
 from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 import polars as pl
@@ -10,11 +11,19 @@ from tnuos_pipeline.domain.findings import Finding, Findings
 from tnuos_pipeline.domain.names import listed
 from tnuos_pipeline.schemas.identities import IDENTITIES
 from tnuos_pipeline.schemas.table import Table, Tables
-from tnuos_pipeline.store.bundles import CacheMissError, open_bundle, write_bundle
+from tnuos_pipeline.store.bundles import CacheMissError, content_digest, open_bundle, write_bundle
 from tnuos_pipeline.store.layout import Store
 
 SCHEMA_CHECK = "schema"
 _ONE_AT_A_TIME = threading.Lock()  # pandera keeps its settings in a global while it validates.
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """An outcome without its tables, which may be large."""
+
+    ran: bool
+    findings: list[Finding]
 
 
 @dataclass
@@ -24,6 +33,16 @@ class Outcome:
     findings: Findings = field(default_factory=Findings)
     checks: dict[str, dict[str, str | None]] = field(default_factory=dict)
     """By table and check: what failed, or None."""
+    _digests: dict[Table, str] = field(default_factory=dict, init=False)
+
+    def digest(self, table: Table) -> str:
+        if table not in self._digests:
+            self._digests[table] = content_digest(self.tables[table])
+        return self._digests[table]
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        return Verdict(bool(self.tables), [*self.findings, *self.failed_checks])
 
     def run_checks(self, upstream: Tables | None = None) -> None:
         from tnuos_pipeline.schemas.validation import schema_failure  # pandera is slow to import.

@@ -13,9 +13,8 @@ from tnuos_pipeline.example.folder import EXAMPLE_YEAR, ensure_example
 from tnuos_pipeline.pipeline.data_years import DataYears
 from tnuos_pipeline.pipeline.holds import Holds
 from tnuos_pipeline.pipeline.inputs import Inputs
-from tnuos_pipeline.pipeline.stages import STATIONS
 from tnuos_pipeline.pipeline.year_run import YearRun
-from tnuos_pipeline.schemas.inputs import WIDER_TARIFFS
+from tnuos_pipeline.schemas.inputs import APPENDIX_C, WIDER_TARIFFS
 from tnuos_pipeline.sources.folder import TARIFFS, InputFolder
 from tnuos_pipeline.sources.tariffs import downloaded_tariffs, packaged_years
 from tnuos_pipeline.store.layout import Store
@@ -63,7 +62,7 @@ class Workspace:
 
     def data_years(self, year: ChargingYear) -> DataYears:
         run = self.year_run(year if self.is_charged(year) else supported_years()[0])
-        Findings(run.outcome(STATIONS).faults).raise_errors()
+        run.findings(APPENDIX_C).raise_errors()
         return run.data_years
 
     def default_year(self) -> ChargingYear:

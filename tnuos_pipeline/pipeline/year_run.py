@@ -1,38 +1,38 @@
-"""One charging year, worked out stage by stage. Dagster, `check` and `verify` all go through it."""
+"""The engine: it hands each stage what it declares, for one charging year, and knows no rule."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Iterable, Iterator, Set
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
 from tnuos_pipeline.domain.bundled import product_fingerprint
-from tnuos_pipeline.domain.findings import Findings, Severity, fault
+from tnuos_pipeline.domain.findings import Findings, InputError
 from tnuos_pipeline.domain.kinds import Method
 from tnuos_pipeline.domain.names import name_key
 from tnuos_pipeline.domain.parameters import parameters_for
+from tnuos_pipeline.domain.settings import Settings
 from tnuos_pipeline.domain.years import ChargingYear
-from tnuos_pipeline.pipeline import stages
+from tnuos_pipeline.pipeline import graph
 from tnuos_pipeline.pipeline.data_years import DataYears
+from tnuos_pipeline.pipeline.handover import Handed, OneYearAtATime, without
 from tnuos_pipeline.pipeline.holds import Holds
 from tnuos_pipeline.pipeline.inputs import Inputs
-from tnuos_pipeline.pipeline.outcome import Outcome
-from tnuos_pipeline.pipeline.stages import Stage
-from tnuos_pipeline.pipeline.steps import Step
-from tnuos_pipeline.rules.interlinks.charges import earlier_fixing_years, history_needed
-from tnuos_pipeline.schemas.inputs import APPENDIX_C, INTERLINKS, STATIONS
-from tnuos_pipeline.schemas.table import Table, Tables
-from tnuos_pipeline.schemas.workings import STATION_ALFS
+from tnuos_pipeline.pipeline.outcome import Outcome, Verdict
+from tnuos_pipeline.pipeline.reads import Fact, Published, Read, Rows, Setting
+from tnuos_pipeline.pipeline.stage_cache import StageCache
+from tnuos_pipeline.schemas.inputs import APPENDIX_C
+from tnuos_pipeline.schemas.stage import Attempt, Reach, Stage, Step
+from tnuos_pipeline.schemas.table import Table
+from tnuos_pipeline.sources.folder import Source
 from tnuos_pipeline.store.bundles import content_digest, key_of
 
 
 class YearRun:
-    """A stage's tables are kept in the store under a key for everything that they rest on.
-
-    So any stage can be asked for at any time, by any process, and is never out of date.
-    """
+    """Any stage can be asked for at any time, by any process, and is never out of date."""
 
     def __init__(
         self,
@@ -40,174 +40,220 @@ class YearRun:
         year: ChargingYear,
         method: Method | None = None,
         holds: Holds | None = None,
-        alfs_only: bool = False,
+        settings: Settings | None = None,
+        beside: "YearRun | None" = None,
     ) -> None:
-        """`alfs_only` is for an interlink's fixing year, whose tariffs must not matter."""
-        self.alfs_only, self._label = alfs_only, year.slug + ("-alfs" if alfs_only else "")
-        self.inputs, self.store, self.settings = inputs, inputs.store, inputs.settings
+        """`settings` replace those in the folder. A run `beside` another shares its work."""
+        self.inputs, self.store, self.settings = inputs, inputs.store, settings or inputs.settings
         self.year, self.parameters, self.method = year, parameters_for(year), method
         self.billed = method or self.settings.method or self.parameters.billed_method
         self.holds = holds or Holds.in_store(self.store, year)
+        self._beside = beside
+        self._cache: StageCache = beside._cache if beside else StageCache(inputs)
         self._outcomes: dict[Stage, Outcome] = {}
-        self._earlier: dict[ChargingYear, YearRun] = {year: self}
+        self._earlier: dict[ChargingYear, YearRun] = {}
 
-    @cached_property
-    def key(self) -> str:
-        return key_of(self.inputs.digest, self.year, self.billed, self.holds.names)
+    def variant(self, **settings: Any) -> "YearRun":
+        """The year under other settings. Only the stages that they bear on are worked again."""
+        method = None if "method" in settings else self.method
+        changed = replace(self.settings, **settings)
+        return YearRun(self.inputs, self.year, method, self.holds, changed, beside=self)
+
+    def earlier(self, year: ChargingYear) -> "YearRun":
+        """Worked out here, so that the order in which years are run cannot matter."""
+        if year not in self._earlier:
+            holds = self.holds.up_to(year)
+            self._earlier[year] = YearRun(self.inputs, year, None, holds, self.settings, self)
+        return self._earlier[year]
 
     @cached_property
     def data_years(self) -> DataYears:
-        units = self.outcome(stages.STATIONS).tables.get(APPENDIX_C, APPENDIX_C.frame())
-        return DataYears(self.inputs, units)
-
-    @contextmanager
-    def cache_entry(self, name: str) -> Iterator[Path]:
-        """Locked, so that a second process waits for the entry instead of making it again."""
-        with self.store.lock(f"{self._label}-{name}"):
-            yield self.store.cache / "stages" / self._label / f"{name}.zip"
-
-    def outcome(self, stage: Stage) -> Outcome:
-        if stage is stages.HALF_HOURLY:
-            return self.data_years.outcome(self.year)
-        if stage not in self._outcomes:
-            with self.cache_entry(stage.name) as path:
-                self._outcomes[stage] = self._load_or_compute(stage, path)
-        return self._outcomes[stage]
-
-    def _load_or_compute(self, stage: Stage, path: Path) -> Outcome:
-        if saved := Outcome.load(path, self.key, stage.gives):
-            return saved
-        outcome = self._compute(stage)
-        sound = not any(each.faults for each in (outcome, *map(self.outcome, stage.upstream)))
-        if outcome.tables and sound:
-            self.inputs.require_unchanged(self.inputs.folder.small_files)
-            outcome.save(self.store, path, self.key)
-        return outcome
-
-    def work_ahead(self) -> None:
-        """Fill the cache, data years first, as Dagster's steps ask for them."""
-        for stage in stages.READING:
-            self.outcome(stage)
-        self.data_years.prepare([self.year, *self.history_years()])
-        self.findings()
-
-    def _compute(self, stage: Stage) -> Outcome:
-        """Goes on past faults at single stations, so that one pass finds them all."""
-        upstream = [self.outcome(each) for each in stage.upstream]
-        faults = [each for outcome in upstream for each in outcome.faults]
-        outcome = Outcome()
-        if (
-            not stage.compute
-            or not all(each.tables for each in upstream)
-            or any(not f.station for f in faults)
-        ):
-            return outcome
-        tables = self._without({name_key(each.station or "") for each in faults}, upstream)
-        with outcome.findings.collecting():
-            outcome.tables = stage.compute(Step(self, tables, outcome.findings))
-        if not outcome.findings.errors:
-            outcome.run_checks(tables)
-        return outcome
-
-    def _without(self, faulty: set[str], upstream: list[Outcome]) -> Tables:
-        frames = {table: frame for each in upstream for table, frame in each.tables.items()}
-        if faulty:
-            names = [name for name in frames[STATIONS]["station"] if name_key(name) not in faulty]
-            frames = {
-                table: frame.filter(pl.col("station").is_in(names)) if "station" in frame else frame
-                for table, frame in frames.items()
-            }
-        return frames.__getitem__
+        if self._beside:
+            return self._beside.data_years.under(self.settings)
+        units = self.outcome(graph.STAGE_OF[APPENDIX_C]).tables.get(APPENDIX_C, APPENDIX_C.frame())
+        return DataYears(self.inputs, units, self.settings)
 
     def table(self, table: Table) -> pl.DataFrame:
-        return self.outcome(stages.STAGE_OF[table]).tables[table]
+        return self.outcome(graph.STAGE_OF[table]).tables[table]
 
-    def station_names(self) -> list[str]:
-        """Those with a faulty row included, so that mentions of them are not faults too."""
-        outcome = self.outcome(stages.STATIONS)
-        sound = outcome.tables.get(STATIONS, STATIONS.frame())["station"]
-        return [*(each.station for each in outcome.faults if each.station), *sound]
+    def outcome(self, stage: Stage) -> Outcome:
+        if graph.is_by_data_year(stage):
+            return self.data_years.outcome(self.year)
+        if stage not in self._outcomes:
+            self._outcomes[stage] = self._work_out(stage)
+        return self._outcomes[stage]
 
-    def findings(self, last: Stage = stages.FINDINGS) -> Findings:
-        """Runs every stage that can run, as far as `last`."""
-        found = Findings()
-        for stage in stages.STAGES[: stages.STAGES.index(last) + 1]:
-            outcome = self.outcome(stage)
-            found.extend([*outcome.findings, *outcome.failed_checks])
-        if not self.outcome(stages.LOAD_FACTORS).tables:
-            for year in self.year.history:
-                found.extend(self.data_years.outcome(year).findings)
+    def findings(self, *tables: Table) -> Findings:
+        """Those of these tables and all that they rest on; by default, of every table."""
+        stages = [graph.STAGE_OF[table] for table in tables] or graph.STAGES
+        return self._findings(self._verdicts(graph.work_behind(tuple(stages), self.year)))
+
+    def _findings(self, verdicts: Iterable[Verdict]) -> Findings:
+        found = Findings(self.inputs.findings)
+        for verdict in verdicts:
+            found.extend(verdict.findings)
         return found
 
-    def findings_so_far(self) -> Findings:
-        """For the last stage, which lists them."""
-        return self.findings(last=stages.BILLS)
+    def _verdicts(self, work: Iterable[tuple[Stage, ChargingYear]]) -> list[Verdict]:
+        return [
+            self.data_years.verdict(year)
+            if graph.is_by_data_year(stage)
+            else self.outcome(stage).verdict
+            for stage, year in work
+        ]
 
-    def earlier(self, year: ChargingYear) -> "YearRun":
-        if year not in self._earlier:
-            holds = Holds([each for each in self.holds.finals if each.year <= year])
-            run = self._earlier[year] = YearRun(self.inputs, year, holds=holds, alfs_only=True)
-            run.data_years = self.data_years
-        return self._earlier[year]
+    def _work_out(self, stage: Stage) -> Outcome:
+        """Goes on past faults at single stations, so that one pass finds them all."""
+        before = self._verdicts(graph.work_behind((stage,), self.year)[:-1])
+        faults = self._findings(before).errors if before else []
+        if not all(each.ran for each in before) or any(not each.station for each in faults):
+            return Outcome()
+        faulty = {name_key(each.station or "") for each in faults}
+        try:
+            handed = self._hand_all(stage.function, faulty)
+        except InputError as error:
+            return Outcome(findings=Findings(error.faults))
+        keys = {name: each.key for name, each in handed.items()}
+        key = key_of(product_fingerprint(), keys, sorted(faulty))
 
-    def alfs_in(
-        self, year: ChargingYear, stations: Collection[str], found: Findings
-    ) -> dict[str, float]:
-        """ALFs in an interlink's fixing year, worked out here so that run order cannot matter."""
-        run, wanted = self.earlier(year), {name_key(name) for name in stations}
-        relevant = Findings()
-        for stage in (*stages.LOAD_FACTORS.upstream, stages.LOAD_FACTORS):
-            outcome = run.outcome(stage)
-            relevant.extend(
-                each
-                if run is self
-                else replace(each, cause=f"In {year}, which fixes interlink shares: {each.cause}")
-                for each in (*outcome.findings, *outcome.failed_checks)
-                if name_key(each.station or "") in wanted
-                or (not each.station and each.severity is Severity.ERROR)
-            )
-        relevant.raise_errors()
-        found.extend(relevant.of(Severity.WARNING))
-        alfs = dict(run.table(STATION_ALFS).select("station", "alf").iter_rows())
-        if exempt := [name for name in stations if name not in alfs]:
-            raise fault(
-                f"It is not liable in {year}, so has no ALF to fix an interlink's shares.",
-                "Correct its connection, or give agreed shares.",
-                station=exempt[0],
-            )
-        return alfs
+        def compute() -> Outcome:
+            outcome, values = Outcome(), dict[str, Any]()
+            with outcome.findings.collecting():
+                values |= {name: each.value() for name, each in handed.items()}
+                if Fact.FOUND in graph.all_reads(stage):
+                    values[Fact.FOUND] = outcome.findings
+                outcome.tables = stage.run(**values)
+            if outcome.tables and not outcome.findings.errors:
+                outcome.run_checks(lambda table: values[table.name])
+            return outcome
 
-    def _interlink_first_years(self) -> list[str]:
-        links = self.outcome(stages.OFFSHORE).tables.get(INTERLINKS, INTERLINKS.frame())
-        return links["first_year"].to_list()
+        if not self._beside:
+            self._announce(stage.step)
+        # A what-if must not push the real run's entry out of the store.
+        keep = self.settings == self.inputs.settings
+        return self._cache.outcome(stage, self.year, key, compute, keep)
 
-    def fixing_years(self) -> list[ChargingYear]:
-        return earlier_fixing_years(self._interlink_first_years(), self.parameters)
+    def _announce(self, step: Step) -> None:
+        if not any(stage.step is step for stage in self._outcomes):
+            self.inputs.progress.say(step.title)
+            self.inputs.progress.count("Steps", list(Step).index(step), len(Step) + 1)
+
+    def _hand_all(self, function: Callable[..., Any], faulty: Set[str]) -> dict[str, Handed]:
+        return {name: self._hand(read, faulty) for name, read in graph.reads(function).items()}
+
+    def _hand(self, read: Read, faulty: Set[str]) -> Handed:
+        match read:
+            case Rows():
+                return self._hand_rows(read, faulty)
+            case Setting("method"):
+                return Handed.plain(self.method or self.settings.method)
+            case Setting(name):
+                return Handed.plain(getattr(self.settings, name))
+            case Published(tables):
+                # Read even on a cache hit, so that a damaged publication is always a fault.
+                finals = self.holds.read(tables)
+                marks = [(f.name, [*map(content_digest, f.tables.values())]) for f in finals]
+                return Handed(marks, lambda: finals)
+            case Source():
+                return Handed(self.inputs.hashes(read), lambda: self.inputs.folder.holding(read))
+            case Fact.UNIT_LIST:
+                return Handed(self.inputs.unit_list_hashes, lambda: self.inputs.unit_list)
+            case Fact.WINTER_IS_OVER:
+                return Handed.plain(self.data_years.winter_is_over(self.year))
+            case Fact.FINDINGS_SO_FAR:
+                found = self._findings(
+                    self._verdicts(graph.work_behind(graph.STAGES[:-1], self.year))
+                )
+                return Handed([repr(each) for each in found], lambda: found)
+            case Fact.PARAMETERS:
+                return Handed(self.year, lambda: self.parameters)
+            case Fact.YEAR:
+                return Handed.plain(self.year)
+            case Fact.BILLED:
+                return Handed.plain(self.billed)
+        return Handed.plain(None)  # `found` is made for the stage when it runs.
+
+    def _hand_rows(self, read: Rows, faulty: Set[str]) -> Handed:
+        table, stage = read.table, graph.STAGE_OF[read.table]
+
+        def in_data_year(year: ChargingYear) -> pl.DataFrame:
+            return without(faulty, self.data_years.outcome(year).tables[table])
+
+        if read.reach is Reach.HISTORY:
+            years = self.year.history
+            keys = [self.data_years.key(year) for year in years]
+            return Handed(keys, lambda: OneYearAtATime(years, in_data_year))
+        if graph.is_by_data_year(stage):
+            return Handed(self.data_years.key(self.year), lambda: in_data_year(self.year))
+        if read.choose:
+            attempts = {year: self.earlier(year)._attempt(table) for year in self._chosen(read)}
+            marks = [
+                (y, content_digest(a.rows), [*map(repr, a.findings)]) for y, a in attempts.items()
+            ]
+            return Handed(marks, lambda: attempts)
+        return Handed(self.outcome(stage).digest(table), lambda: without(faulty, self.table(table)))
+
+    def _attempt(self, table: Table) -> Attempt:
+        made = self.outcome(graph.STAGE_OF[table]).tables
+        return Attempt(made.get(table, table.frame()), self.findings(table))
+
+    def _chosen(self, read: Rows) -> list[ChargingYear]:
+        """The earlier years that a read asks for; none while its chooser's tables are at fault."""
+        if not read.choose:
+            return []
+        needs = [each.table for each in graph.reads(read.choose).values() if isinstance(each, Rows)]
+        if not all(self.outcome(graph.STAGE_OF[table]).tables for table in needs):
+            return []
+        handed = self._hand_all(read.choose, set())
+        return read.choose(**{name: each.value() for name, each in handed.items()})
+
+    def _rests_on(self, stages: Iterable[Stage]) -> Iterator[tuple["YearRun", Stage, ChargingYear]]:
+        """All the work behind these stages, that of earlier charging years included."""
+        for stage, year in graph.work_behind(tuple(stages), self.year):
+            yield self, stage, year
+            for read in graph.tables_read(stage):
+                for earlier in self._chosen(read):
+                    yield from self.earlier(earlier)._rests_on([graph.STAGE_OF[read.table]])
 
     def history_years(self) -> list[ChargingYear]:
-        return history_needed(self._interlink_first_years(), self.parameters)
+        """The data years that it rests on, besides its own."""
+        work = self._rests_on(graph.STAGES)
+        return sorted(
+            {year for _, stage, year in work if graph.is_by_data_year(stage)} - {self.year}
+        )
 
-    def _read_digests(self) -> list[object]:
-        digests: list[object] = [self.data_years.key(year) for year in self.year.history]
-        for stage in stages.READING:
-            if self.alfs_only and stage not in stages.LOAD_FACTORS.upstream:
-                continue
-            outcome = self.outcome(stage)
-            digests += [str(each) for each in outcome.faults]
-            digests += [
-                content_digest(frame.drop("source_row")) for frame in outcome.tables.values()
-            ]
-        return digests
+    def work_ahead(self) -> None:
+        """Fill the cache. Data years go side by side, which a single stage cannot arrange."""
+        for stage in graph.STAGES:
+            if not graph.tables_read(stage):
+                self.outcome(stage)
+        self.data_years.prepare([self.year, *self.history_years()])
+        self.findings()
 
     @cached_property
     def digest(self) -> str:
         """Changes only when something that this year rests on does."""
+        marks: list[object] = [str(each) for each in self.inputs.findings.errors]
+        for run, stage, year in self._rests_on(graph.STAGES):
+            if graph.is_by_data_year(stage):
+                marks.append(self.data_years.key(year))
+            elif any(isinstance(read, Source) for read in graph.all_reads(stage)):
+                outcome = run.outcome(stage)
+                marks += [str(each) for each in outcome.faults]
+                # A row for another year moves the others' row numbers, and nothing else.
+                rows = (frame.drop("source_row", strict=False) for frame in outcome.tables.values())
+                marks += map(content_digest, rows)
+        over = self.data_years.winter_is_over(self.year)
         return key_of(
-            product_fingerprint(),
-            vars(self.settings),
-            self.billed,
-            self.holds.names,
-            self.data_years.key(self.year),
-            self.data_years.winter_is_over(self.year),
-            [self.earlier(year)._read_digests() for year in (*self.fixing_years(), self.year)],
+            product_fingerprint(), vars(self.settings), self.billed, self.holds.names, over, marks
         )
+
+    @cached_property
+    def key(self) -> str:
+        """Changes with any byte of any input: for what is cached beside the stages."""
+        return key_of(self.inputs.digest, self.year, self.billed, self.holds.names)
+
+    @contextmanager
+    def cache_entry(self, name: str) -> Iterator[Path]:
+        with self._cache.entry(name, self.year) as path:
+            yield path

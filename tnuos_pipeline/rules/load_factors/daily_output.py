@@ -14,7 +14,14 @@ from numpy.typing import NDArray
 from tnuos_pipeline.domain.kinds import Technology
 from tnuos_pipeline.domain.years import ChargingYear, days_between, periods_in_day
 from tnuos_pipeline.rules.capacity.tec import FAR_AHEAD, LONG_AGO
-from tnuos_pipeline.schemas.output import DAILY_OUTPUT, DAILY_PEAKS, FPN, METERED_OUTPUT
+from tnuos_pipeline.schemas.output import (
+    DAILY_OUTPUT,
+    DAILY_PEAKS,
+    FPN,
+    METERED_OUTPUT,
+    OUTPUT_TABLES,
+)
+from tnuos_pipeline.schemas.stage import Step, stage
 from tnuos_pipeline.schemas.table import Row, Table, rows_by
 
 Energy = NDArray[np.float64]
@@ -184,11 +191,12 @@ class _Reduction:
         )
 
 
-def reduce_year(grids: YearGrids, appendix_c: pl.DataFrame) -> dict[Table, pl.DataFrame]:
+@stage(Step.HALF_HOURLY, *OUTPUT_TABLES)
+def reduce_year(half_hours: YearGrids, appendix_c: pl.DataFrame) -> dict[Table, pl.DataFrame]:
     """`appendix_c` holds only the rows in force in the year."""
     units = rows_by(appendix_c, "station")
     stations = sorted(units)
-    reduction = _Reduction(grids)
+    reduction = _Reduction(half_hours)
     for index, station in enumerate(stations):
-        reduction.add_station(index, _lay_out(units[station], grids.year))
+        reduction.add_station(index, _lay_out(units[station], half_hours.year))
     return {table: reduction.table(table, stations) for table in reduction.parts}
