@@ -40,7 +40,7 @@ def as_json(**elexon_ids):
 def test_each_form_gives_the_same_record(folder, content):
     folder.write("reference/units", content)
     (unit,) = read_units(reference(folder), found := Findings())
-    expected = ("T_A-1", "AW-1", "Alpha", "Alpha Ltd", None, "T", 12.5, None, None, None)
+    expected = ("T_A-1", "AW-1", "Alpha", "Alpha Ltd", None, "T", 12.5, None, None, None, None)
     assert unit == Unit(*expected, unit.source_file)
     assert not list(found)
 

@@ -27,6 +27,7 @@ _HEADERS = {
     "unit_type": ("bmUnitType", "BMU Type"),
     "generation_mw": ("generationCapacity", "GC"),
     "demand_mw": ("demandCapacity", "DC"),
+    "loss_factor": ("transmissionLossFactor", "TLF"),
     "gsp_group": ("gspGroupId",),
     "interconnector": ("interconnectorId",),
 }
@@ -43,6 +44,7 @@ class Unit:
     unit_type: str | None
     generation_mw: float | None
     demand_mw: float | None
+    loss_factor: float | None
     gsp_group: str | None
     interconnector: str | None
     source_file: str
@@ -84,7 +86,7 @@ def _unit(cells: Mapping[str | None, object], style: NumberStyle, label: str) ->
     def identifier(field: str) -> str | None:
         return unit_id(words) if (words := text(field)) else None
 
-    def capacity(field: str) -> float | None:
+    def number(field: str) -> float | None:
         with suppress(CellError):  # No bill rests on these, so a bad one is just unknown.
             return style.number(cells.get(field))
         return None
@@ -96,8 +98,9 @@ def _unit(cells: Mapping[str | None, object], style: NumberStyle, label: str) ->
         lead_party=text("lead_party"),
         fuel_type=text("fuel_type"),
         unit_type=text("unit_type"),
-        generation_mw=capacity("generation_mw"),
-        demand_mw=capacity("demand_mw"),
+        generation_mw=number("generation_mw"),
+        demand_mw=number("demand_mw"),
+        loss_factor=number("loss_factor"),
         gsp_group=text("gsp_group"),
         interconnector=text("interconnector"),
         source_file=label,
