@@ -1,60 +1,78 @@
 """A loopback stand-in for Elexon Insights and NESO's portal, with synthetic data."""
 
 import json
+import threading
 from datetime import UTC, datetime, timedelta
+from functools import cache
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qs, urlsplit
 from zoneinfo import ZoneInfo
 
 HALF_HOUR, LONDON = timedelta(minutes=30), ZoneInfo("Europe/London")
+REGISTER, WIDER = "17becbab-e3e8-473f-b303-3806f43a6a10", "ffc0adb8-5426-474e-94a3-a5f3f01a0cdb"
+SHAPES, POINTS = "539a04ea-8bf3-4366-a277-49812c651cfb", "21c2b09c-24ff-4837-a3b1-b6aea88f8124"
 _ISSUE = "Publication,Year_FY,Published_Date"
 _FINAL = "Final,2027,30/01/2026"
+
+
+def zone_shapes(*zones):
+    """Zone 1 is the square from 57 to 58 degrees north; each next one lies south of the last."""
+    features = [
+        {
+            "type": "Feature",
+            "properties": {"layer": f"GZ{zone}"},
+            "geometry": {
+                "type": "Polygon",
+                "coordinates": [
+                    [[x, y - zone] for x, y in ((-4, 58), (-3, 58), (-3, 59), (-4, 59), (-4, 58))]
+                ],
+            },
+        }
+        for zone in zones
+    ]
+    return json.dumps({"type": "FeatureCollection", "features": features})
+
+
 FILES = {
-    "17becbab-e3e8-473f-b303-3806f43a6a10": (
-        "Project Name,Project ID,MW Connected,MW Increase / Decrease,MW Effective "
-        "From\nA,p1,100,0,\n"
-    ),
-    "ffc0adb8-5426-474e-94a3-a5f3f01a0cdb": f"{_ISSUE},Zone_No,SystemPeak_£/kW,SharedYearRound_£/kW,NotSharedYearRound_£/kW,Residual_£/kW\n{_FINAL},1,5,15,12,-1\nDraft,2027,19/12/2025,1,9,9,9,9\n",
+    REGISTER: "Project Name,Project ID,MW Connected,MW Increase / Decrease,MW Effective From\nA,p1,100,0,\n",
+    WIDER: f"{_ISSUE},Zone_No,SystemPeak_£/kW,SharedYearRound_£/kW,NotSharedYearRound_£/kW,Residual_£/kW\n{_FINAL},1,5,15,12,-1\nDraft,2027,19/12/2025,1,9,9,9,9\n",
     "01f36b32-4ad3-47fa-a645-7f7a47f1b0ae": f"{_ISSUE},Substation_Name,Tariff_£/kW\n{_FINAL},Here,2\n",
-    "e697e9be-c068-482d-ae35-01f60bcb6700": (
-        f"{_ISSUE},Voltage,Sum of TEC at Connecting Substation,Connection "
-        f"Type,Tariff\n{_FINAL},132kV,<1320 MW,Redundancy,0.5\n"
-    ),
+    "e697e9be-c068-482d-ae35-01f60bcb6700": f"{_ISSUE},Voltage,Sum of TEC at Connecting Substation,Connection Type,Tariff\n{_FINAL},132kV,<1320 MW,Redundancy,0.5\n",
     "98569a29-940d-4bb7-8dc4-01e46187039a": f"{_ISSUE},OffshoreGenerator,Substation_£/kW,Circuit_£/kW,ETUoS_£/kW\n{_FINAL},Far,1,2,3\n",
+    SHAPES: zone_shapes(1, 2),
+    POINTS: "GSP ID,GSP Group,Name,Latitude,Longitude\nHERE_P,_P,Here,57.5,-3.5\nYOND_P,_P,Yonder,56.5,-3.5\n",
 }
 
 
+@cache
+def _period_records(dataset, start):
+    day = start.astimezone(LONDON).date()
+    opens = datetime(day.year, day.month, day.day, tzinfo=LONDON).astimezone(UTC)
+    period = (start - opens) // HALF_HOUR + 1
+    times = [f"{start + HALF_HOUR * part:%Y-%m-%dT%H:%M:%S}" for part in (0, 0.5, 1)]
+    key = {"dataset": dataset, "settlementDate": str(day), "settlementPeriod": period}
+    if dataset == "B1610":
+        return [key | {"halfHourEndTime": times[2], "settlementRunType": "SF", "quantity": 20.0}]
+    levels = (0, 0, 0) if period % 2 else (40, 80, 40)
+    return [
+        key
+        | {"timeFrom": f"{times[n]}Z", "timeTo": f"{times[n + 1]}Z"}
+        | {"levelFrom": levels[n], "levelTo": levels[n + 1]}
+        for n in (1, 0)
+    ]
+
+
 def records(dataset, query):
-    """Both bounds are inclusive. Metered is 20 MWh; PN is 30 MWh in even periods, else 0."""
+    """Both bounds are inclusive. Metered is 20 MWh; PN is 30 MWh in even periods, else 0.
+
+    Unit T_X is GRID-X to National Grid, and may be asked for by either id. No other has rows.
+    """
     start, end = (datetime.fromisoformat(query[bound][0]) for bound in ("from", "to"))
+    grid_key = "nationalGridBmUnit" + ("Id" if dataset == "B1610" else "")
+    asked = [unit.replace("GRID-", "T_") for unit in query["bmUnit"]]
+    ids = [{"bmUnit": unit, grid_key: f"GRID-{unit[2:]}"} for unit in asked if unit[:2] == "T_"]
     while start <= end:
-        day = start.astimezone(LONDON).date()
-        period = (
-            start - datetime(day.year, day.month, day.day, tzinfo=LONDON).astimezone(UTC)
-        ) // HALF_HOUR + 1
-        times = [f"{start + HALF_HOUR * part:%Y-%m-%dT%H:%M:%S}" for part in (0, 0.5, 1)]
-        for unit in (each for each in query["bmUnit"] if each.startswith("T_")):
-            key = {
-                "dataset": dataset,
-                "bmUnit": unit,
-                "settlementDate": str(day),
-                "settlementPeriod": period,
-            }
-            if dataset == "B1610":
-                yield key | {
-                    "halfHourEndTime": times[2],
-                    "settlementRunType": "SF",
-                    "quantity": 20.0,
-                }
-                continue
-            levels = (0, 0, 0) if period % 2 else (40, 80, 40)
-            for n in (1, 0):
-                yield key | {
-                    "timeFrom": f"{times[n]}Z",
-                    "timeTo": f"{times[n + 1]}Z",
-                    "levelFrom": levels[n],
-                    "levelTo": levels[n + 1],
-                }
+        yield from (unit | row for unit in ids for row in _period_records(dataset, start))
         start += HALF_HOUR
 
 
@@ -63,23 +81,30 @@ class _Handler(BaseHTTPRequestHandler):
         pass
 
     def answer(self, path, query):
+        server = self.server
         if path.endswith("/stream"):
-            return 200, {}, json.dumps(list(records(path.split("/")[-2], query)))
+            rows = server.altered(list(records(path.split("/")[-2], query)))
+            return 200, {}, json.dumps(list(rows))
         if path == "/elexon/reference/bmunits/all":
-            return 200, {}, json.dumps([{"nationalGridBmUnit": "GRID-1", "elexonBmUnit": "T_A-1"}])
+            return 200, {}, json.dumps(server.units)
         if path == "/neso/api/3/action/package_show":
             resources = [
-                {"id": key, "url": f"{self.server.url}/moved/{key}/issue-02-september-2025.csv"}
-                for key in FILES
+                {
+                    "id": key,
+                    "url": f"{server.url}/moved/{key}/{server.file_name}",
+                    "last_modified": server.modified,
+                }
+                for key in server.files
             ]
             return 200, {}, json.dumps({"success": True, "result": {"resources": resources}})
         if path.startswith("/moved/"):
             return 302, {"Location": "/files/" + path.split("/")[2]}, ""
-        return (200, {}, FILES[path[7:]]) if path[7:] in FILES else (404, {}, "")
+        return (200, {}, server.files[path[7:]]) if path[7:] in server.files else (404, {}, "")
 
     def do_GET(self):
         parts = urlsplit(self.path)
         self.server.asked.append(self.path)
+        self.server.on_request(self.path)
         mishap = next(
             (each for part, each in self.server.mishaps.items() if part in self.path and each), None
         )
@@ -94,8 +119,38 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 class Services(ThreadingHTTPServer):
-    """`mishaps` maps a part of an address to the answers that it gives before the right one."""
+    """`mishaps` maps a part of an address to the answers that it gives before the right one.
 
-    def __init__(self):
+    `altered` takes the half-hourly records that it would send, and gives those that it does.
+    """
+
+    def __init__(self, tls=None):
         super().__init__(("127.0.0.1", 0), _Handler)
-        self.url, self.asked, self.mishaps = f"http://127.0.0.1:{self.server_port}", [], {}
+        if tls:
+            self.socket = tls.wrap_socket(self.socket, server_side=True)
+        self.url = f"{'https' if tls else 'http'}://127.0.0.1:{self.server_port}"
+        self.asked, self.mishaps, self.files = [], {}, dict(FILES)
+        self.units = [{"nationalGridBmUnit": "GRID-A-1", "elexonBmUnit": "T_A-1"}]
+        self.file_name, self.modified = "issue-02-september-2025.csv", None
+        self.altered, self.on_request = list, str
+
+    def __enter__(self):
+        threading.Thread(target=self.serve_forever, args=(0.005,), daemon=True).start()
+        return self
+
+    def __exit__(self, *_):
+        self.shutdown()
+        self.server_close()
+
+    @property
+    def settings(self):
+        return f'elexon_url = "{self.url}/elexon"', f'neso_url = "{self.url}/neso"'
+
+    def streams(self):
+        """The half-hourly requests since the last call: dataset, `from` day, `to` day, units."""
+        asked, self.asked = [urlsplit(path) for path in self.asked if "/stream" in path], []
+        return sorted(
+            (parts.path.split("/")[-2], query["from"][0][:10], query["to"][0][:10], query["bmUnit"])
+            for parts in asked
+            for query in [parse_qs(parts.query)]
+        )

@@ -1,169 +1,82 @@
-"""The unit list, B1610 and PN, from Elexon Insights. Each month is saved as Parquet."""
+"""Requests to Elexon Insights."""
 
-import hashlib
-import io
 import json
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from datetime import date, timedelta
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+from datetime import timedelta
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
-from tnuos_pipeline.domain.findings import Finding, Findings
-from tnuos_pipeline.domain.kinds import MeteredUnit
-from tnuos_pipeline.domain.years import day_start_utc, today
-from tnuos_pipeline.fetch.client import Downloader, wrong_format
-from tnuos_pipeline.fetch.saving import save
-from tnuos_pipeline.sources.files import InputFile
+from tnuos_pipeline.domain.names import unit_id
+from tnuos_pipeline.domain.years import day_start_utc
+from tnuos_pipeline.fetch.client import Downloader
+from tnuos_pipeline.fetch.datasets import DAY, GRID_UNIT, Dataset, typed_rows
+from tnuos_pipeline.fetch.saving import checked, save
+from tnuos_pipeline.fetch.unit_rows import Days
 from tnuos_pipeline.sources.folder import REFERENCE
-from tnuos_pipeline.sources.half_hourly.extract import WantedUnits
-from tnuos_pipeline.sources.half_hourly.layouts import Feed, Reading
-from tnuos_pipeline.sources.half_hourly.reader import read_file
-from tnuos_pipeline.sources.half_hourly.rows import Decoders
 from tnuos_pipeline.sources.unit_list import read_unit_lists
 
-UNITS_A_REQUEST = 100
-_SETTLING_DAYS = 14
+_DAY = timedelta(days=1)
 _MARGIN = timedelta(hours=2)
-_STATE = "tnuos_fetch"
-_KEYS = {
-    "dataset": pl.String,
-    "bmUnit": pl.String,
-    "settlementDate": pl.String,
-    "settlementPeriod": pl.Float64,
-}
+_ELEXON_UNIT = "elexonBmUnit"
+# Units are withdrawn a few at a time, so a list that loses more than this share is cut short.
+_MOST_WITHDRAWN = 0.1
 
 
-@dataclass(frozen=True)
-class Dataset:
-    name: str
-    feed: Feed
-    fields: Mapping[str, type[pl.DataType]]
+def _records(content: bytes) -> list[dict[str, Any]]:
+    units = json.loads(content)
+    return [dict(each) for each in (units["data"] if isinstance(units, dict) else units)]
 
 
-B1610 = Dataset("B1610", Feed.METERED, {"settlementRunType": pl.String, "quantity": pl.Float64})
-PN = Dataset(
-    "PN",
-    Feed.FPN,
-    {"timeFrom": pl.String, "timeTo": pl.String, "levelFrom": pl.Float64, "levelTo": pl.Float64},
-)
-
-
-@dataclass(frozen=True)
-class Request:
-    dataset: Dataset
-    first: date
-    last: date
-    units: tuple[str, ...]
-
-    @property
-    def label(self) -> str:
-        digest = hashlib.sha256(" ".join(self.units).encode()).hexdigest()[:8]
-        return f"{self.dataset.feed}/elexon/{self.dataset.name}-{self.first:%Y-%m}-{digest}.parquet"
-
-
-def plan_month(
-    folder: Path, dataset: Dataset, month: tuple[date, date], units: Sequence[str], refresh: bool
-) -> Iterator[Request]:
-    """What is still to download. Each saved file records whom it covers, so a fetch resumes."""
-    lacking = set(units)
-    for path in sorted(
-        (folder / dataset.feed / "elexon").glob(f"{dataset.name}-{month[0]:%Y-%m}-*.parquet")
-    ):
-        try:
-            state = json.loads(pl.read_parquet_metadata(io.BytesIO(path.read_bytes()))[_STATE])
-        except (pl.exceptions.PolarsError, KeyError, ValueError):
-            path.rename(path.with_name(f".{path.name}.damaged"))
-            continue
-        if lacking & set(state["units"]) and (refresh or not state["complete"]):
-            yield Request(dataset, *month, tuple(state["units"]))
-        lacking -= set(state["units"])
-    ordered = sorted(lacking)
-    for start in range(0, len(ordered), UNITS_A_REQUEST):
-        yield Request(dataset, *month, tuple(ordered[start : start + UNITS_A_REQUEST]))
-
-
-def typed_rows(body: bytes, request: Request) -> pl.DataFrame:
-    """Raises ValueError or a Polars error unless it is the promised array."""
-    dataset = request.dataset
-    if not body.lstrip(b"\xef\xbb\xbf \r\n\t").startswith(b"["):
-        raise ValueError(f"it begins {body[:40]!r}")
-    frame = pl.read_json(body, schema={**_KEYS, **dataset.fields})
-    needed = ["bmUnit", "settlementDate", "settlementPeriod"]
-    if frame.height and (
-        any(frame[name].null_count() for name in needed)
-        or any(
-            frame[name].is_null().all() for name in dataset.fields if name != "settlementRunType"
-        )
-        or (frame["dataset"] != dataset.name).any()
-        or (frame["settlementPeriod"] % 1 != 0).any()
-    ):
-        raise ValueError(f"its records are not {dataset.name} records")
-    times = [name for name in dataset.fields if name.startswith("time")]
-    frame = frame.with_columns(
-        pl.col("settlementDate").str.head(10).str.to_date("%Y-%m-%d"),
-        pl.col("settlementPeriod").cast(pl.UInt8),
-        *(pl.col(name).str.to_datetime(time_zone="UTC", time_unit="ms") for name in times),
-        dataset=pl.lit(dataset.name),
-    )
-    # Asked for with a margin and cut by settlement date, so the October day keeps 50 periods.
-    return frame.filter(pl.col("settlementDate").is_between(request.first, request.last))
-
-
-def parquet_bytes(frame: pl.DataFrame, request: Request) -> bytes:
-    complete = request.last + timedelta(days=_SETTLING_DAYS) < today()
-    state = json.dumps({"units": request.units, "complete": complete})
-    # As enumerations, text comes back as small codes and need not be matched row by row.
-    texts = [name for name, kind in frame.schema.items() if kind == pl.String]
-    frame = frame.cast({name: pl.Enum(frame[name].drop_nulls().unique().sort()) for name in texts})
-    frame.write_parquet(content := io.BytesIO(), metadata={_STATE: state})
-    return content.getvalue()
+def _with_dropped_units(held: bytes, answer: bytes, in_use: Collection[str]) -> bytes:
+    """Elexon lists only current units, but a closed one's history still needs its two ids."""
+    old, new = _records(held), _records(answer)
+    current = {each.get(GRID_UNIT) for each in new if each.get(_ELEXON_UNIT)}
+    dropped = [each for each in old if each.get(_ELEXON_UNIT) and each[GRID_UNIT] not in current]
+    if len(dropped) <= _MOST_WITHDRAWN * len(old):
+        dropped = [each for each in dropped if unit_id(each[_ELEXON_UNIT]) in in_use]
+    return json.dumps(new + dropped).encode() if dropped else answer
 
 
 class Insights:
-    def __init__(self, downloader: Downloader, base_url: str, folder: Path) -> None:
-        self._downloader, self._url, self._folder = downloader, base_url.rstrip("/"), folder
+    def __init__(self, downloader: Downloader, base_url: str) -> None:
+        self._downloader, self._url = downloader, base_url.rstrip("/")
 
-    def fetch_unit_list(self) -> Path:
-        def reads(file: InputFile, found: Findings) -> bool:
-            return bool(read_unit_lists([file], [], found)[0])
-
-        url, path = f"{self._url}/reference/bmunits/all", self._folder / REFERENCE / "bm_units.json"
-        save(path, self._downloader.get(url), url, "the list of BM Units", reads)
-        return path
-
-    def fetch_month(self, request: Request, found: Findings) -> int:
-        """How many rows it saved."""
-        dataset = request.dataset
-        url, promised = (
-            f"{self._url}/datasets/{dataset.name}/stream",
-            f"a JSON array of {dataset.name}",
+    def fetch_unit_list(self, root: Path, in_use: Collection[str]) -> Path | None:
+        """The file, if it changed."""
+        url, path = f"{self._url}/reference/bmunits/all", root / REFERENCE / "bm_units.json"
+        content = self._downloader.get(url)
+        checked(
+            path,
+            content,
+            url,
+            "the list of BM Units",
+            lambda files, found: read_unit_lists(files, [], found)[0],
         )
-        bounds = (
-            day_start_utc(request.first) - _MARGIN,
-            day_start_utc(request.last + timedelta(days=1)) + _MARGIN,
-        )
+        with suppress(OSError, ValueError, KeyError, TypeError):  # None, or damaged.
+            content = _with_dropped_units(path.read_bytes(), content, in_use)
+        return path if save(path, content) else None
+
+    def address(self, dataset: Dataset) -> str:
+        return f"{self._url}/datasets/{dataset.name}/stream"
+
+    def rows(self, dataset: Dataset, days: Days, units: Sequence[str]) -> pl.DataFrame:
+        # Asked for with a margin and cut by settlement date, so the October day keeps 50 periods.
+        bounds = day_start_utc(days[0]) - _MARGIN, day_start_utc(days[1] + _DAY) + _MARGIN
         start, end = (f"{moment:%Y-%m-%dT%H:%M:%SZ}" for moment in bounds)
-        body = self._downloader.get(url, {"from": start, "to": end, "bmUnit": request.units})
-        try:
-            frame = typed_rows(body, request)
-        except (ValueError, pl.exceptions.PolarsError) as error:
-            raise wrong_format(url, promised, str(error).splitlines()[0]) from error
-        whole = frame.drop_nulls([name for name in dataset.fields if name != "settlementRunType"])
-        if whole.height < frame.height:
-            found.warn(
-                "records_without_figures",
-                f"{frame.height - whole.height:,} records had no figure, and are left as gaps.",
-                file=request.label,
-            )
+        url, query = self.address(dataset), {"from": start, "to": end, "bmUnit": units}
+        rows = self._downloader.stream(url, query, partial(typed_rows, dataset, url))
+        return rows.filter(pl.col(DAY).is_between(*days))
 
-        def reads(file: InputFile, faults: Findings) -> bool:
-            extract = read_file(
-                file, Reading(dataset.feed, MeteredUnit.MWH), Decoders(WantedUnits.of([], {}))
-            )
-            faults.extend(Finding.from_dict(saved) for saved, _ in extract.summary.findings)
-            return True
-
-        save(self._folder / request.label, parquet_bytes(whole, request), url, promised, reads)
-        return whole.height
+    def rows_by_halves(self, dataset: Dataset, days: Days, units: Sequence[str]) -> pl.DataFrame:
+        """PN answers too long a range with no rows; one day's rows tell that from a true lack."""
+        rows = self.rows(dataset, days, units)
+        first, last = days
+        middle = first + (last - first) // 2
+        if rows.height or first == last or self.rows(dataset, (middle, middle), units).is_empty():
+            return rows
+        halves = (first, middle), (middle + _DAY, last)
+        return pl.concat([self.rows_by_halves(dataset, half, units) for half in halves])

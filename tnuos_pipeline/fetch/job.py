@@ -1,105 +1,118 @@
-"""Works out what a year needs, and downloads whatever the folder lacks."""
+"""Downloads whatever a folder lacks for a year. No failure stops another download."""
 
-from collections.abc import Callable
-from contextlib import closing
-from datetime import date
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from tnuos_pipeline.domain.findings import Findings, fault
-from tnuos_pipeline.domain.names import counted, listed
+from tnuos_pipeline.domain.findings import Findings, InputError, fault
 from tnuos_pipeline.domain.parameters import parameters_for
+from tnuos_pipeline.domain.progress import Progress
 from tnuos_pipeline.domain.years import ChargingYear, today
+from tnuos_pipeline.fetch import neso, tariffs
 from tnuos_pipeline.fetch.client import Downloader
-from tnuos_pipeline.fetch.elexon import B1610, PN, Dataset, Insights, Request, plan_month
-from tnuos_pipeline.fetch.neso import TARIFF_RESOURCES, Portal
-from tnuos_pipeline.rules.capacity.tec import in_force
-from tnuos_pipeline.rules.interlinks.charges import history_needed
-from tnuos_pipeline.schemas.inputs import APPENDIX_C, INTERLINKS
-from tnuos_pipeline.schemas.table import Row
-from tnuos_pipeline.sources.cross_checks import station_tables
-from tnuos_pipeline.sources.folder import FPN, METERED, REFERENCE, InputFolder
+from tnuos_pipeline.fetch.elexon import Insights
+from tnuos_pipeline.fetch.geography import MAPS, fetch_map
+from tnuos_pipeline.fetch.needs import read_needs
+from tnuos_pipeline.fetch.output import fetch_output
+from tnuos_pipeline.fetch.register import fetch_register
+from tnuos_pipeline.sources.folder import InputFolder
 from tnuos_pipeline.sources.settings_file import read_settings
-from tnuos_pipeline.sources.unit_list import read_unit_lists
-from tnuos_pipeline.sources.user_tables import UserTables
 
-Progress = Callable[[str], None]
+_FILES = "Downloading the register, tariffs and lists"
 
 
-def _needs(root: Path, year: ChargingYear) -> tuple[list[Row], list[ChargingYear]]:
-    """The folder's BM Units, by Elexon's ids, and the history years that its ALFs rest on."""
-    folder, found = InputFolder(root), Findings()
-    tables = UserTables(folder)
-    elexon_ids, _ = read_unit_lists(folder.files(REFERENCE), folder.files(METERED, FPN), found)
-    units = station_tables(tables, elexon_ids, year, found)[APPENDIX_C].to_dicts()
-    links = tables.rows(INTERLINKS, year, found)
-    found.raise_errors()
-    return units, history_needed([link["first_year"] for link in links], parameters_for(year))
+@dataclass(frozen=True)
+class Fetched:
+    found: Findings
+    has_tables: bool
+    """Without `stations` and `appendix_c`, no unit's output was asked for."""
 
 
-def _requests(root: Path, year: ChargingYear, refresh: bool) -> list[Request]:
-    units, history = _needs(root, year)
-    wanted: list[tuple[Dataset, tuple[date, date]]] = [
-        (dataset, month) for each in history for month in each.months for dataset in (B1610, PN)
-    ]
-    # Of the year itself, only the winter's metered output bears on a charge.
-    wanted += [
-        (B1610, month) for month in year.months if year.winter[0] <= month[0] <= year.winter[1]
-    ]
-    return [
-        request
-        for dataset, month in wanted
-        if month[0] <= today()
-        for request in plan_month(
-            root, dataset, month, [u["bm_unit"] for u in units if in_force(u, *month)], refresh
-        )
-    ]
+@dataclass(frozen=True)
+class _File:
+    name: str
+    fetch: Callable[[], Path | None]
+    needed: bool = True
 
 
-def _fetch_months(
-    insights: Insights, requests: list[Request], progress: Progress, found: Findings
-) -> None:
-    empty = []
-    for number, request in enumerate(requests, 1):
-        rows = insights.fetch_month(request, found)
-        what = f"{request.dataset.name} {request.first:%Y-%m}"
-        progress(
-            f"[{number}/{len(requests)}] {what}: {counted(rows, 'row')} for "
-            f"{counted(len(request.units), 'unit')}"
-        )
-        empty += [] if rows else [what]
-    if empty:
-        found.warn(
-            "download_empty",
-            f"Elexon had no rows for {listed(dict.fromkeys(empty))}.",
-            "Check the ids in appendix_c. B1610 is reported to begin in February 2019.",
-        )
-    if not requests:
-        progress("every month of B1610 and PN is already here")
-
-
-def fetch_year(root: Path, year: ChargingYear, refresh: bool, progress: Progress) -> Findings:
-    found = Findings()
-    parameters_for(year)
-    settings = read_settings(InputFolder(root), found)
-    found.raise_errors()
-    _needs(root, year)  # Faults in the user's own tables are reported before any download.
+@contextmanager
+def _alone_in(root: Path) -> Iterator[None]:
     try:
-        with FileLock(root / ".fetch.lock", timeout=0), closing(Downloader(progress)) as downloader:
-            portal = Portal(downloader, settings.neso_url, root)
-            insights = Insights(downloader, settings.elexon_url, root)
-            downloads: list[Callable[[], Path]] = [portal.fetch_register]
-            downloads += [partial(portal.fetch_tariffs, table, year) for table in TARIFF_RESOURCES]
-            with found.collecting():
-                for download in downloads:
-                    progress(f"saved {download().relative_to(root).as_posix()}")
-            with found.collecting():
-                progress(f"saved {insights.fetch_unit_list().relative_to(root).as_posix()}")
-                _fetch_months(insights, _requests(root, year, refresh), progress, found)
+        with FileLock(root / ".fetch.lock", timeout=0):
+            yield
     except Timeout:
         raise fault(
             "Another fetch is writing to this folder.", "Wait for it.", file=str(root)
         ) from None
-    return found
+
+
+def _failed(file: _File, error: InputError, found: Findings) -> None:
+    for each in error.faults:
+        cause = f"{file.name}: {each.cause}"
+        if file.needed:
+            found.extend([replace(each, cause=cause)])
+        else:
+            remedy = "No charge depends on it; `tnuos draft` and the report's map do."
+            found.warn("download_optional", cause, remedy, file=each.file)
+
+
+def _fetch_files(root: Path, files: list[_File], progress: Progress, found: Findings) -> None:
+    for done, file in enumerate(files):
+        progress.count(_FILES, done, len(files))
+        try:
+            path = file.fetch()
+        except InputError as error:
+            _failed(file, error, found)
+            progress.say(f"{file.name}: failed")
+        else:
+            saved = path and f"saved {path.relative_to(root).as_posix()}"
+            progress.say(saved or f"{file.name}: nothing new")
+    progress.count(_FILES, len(files), len(files))
+
+
+def fetch_year(root: Path, year: ChargingYear, refresh: bool, progress: Progress) -> Fetched:
+    found, day = Findings(), today()
+    parameters_for(year)
+    if not root.exists():
+        root.mkdir(parents=True)
+    folder = InputFolder(root)
+    settings = read_settings(folder, found)
+    found.raise_errors()
+    # Faults in the user's own tables are reported before any download.
+    needs = read_needs(folder, year, day)
+    has_tables = needs is not None
+    with (
+        _alone_in(root),
+        closing(Downloader(progress, neso.GAP_SECONDS)) as from_neso,
+        closing(Downloader(progress)) as from_elexon,
+    ):
+        portal = neso.Portal(from_neso, settings.neso_url)
+        insights = Insights(from_elexon, settings.elexon_url)
+        files = [
+            _File("TEC register", partial(fetch_register, portal, root, day, found)),
+            *(
+                _File(table.name, partial(tariffs.fetch_tariffs, portal, root, table, year, found))
+                for table in tariffs.RESOURCES
+            ),
+            *(
+                _File(
+                    each.kind,
+                    partial(fetch_map, portal, root, each, refresh, has_tables, found),
+                    needed=not has_tables,
+                )
+                for each in MAPS
+            ),
+            _File(
+                "unit list", partial(insights.fetch_unit_list, root, needs.units if needs else ())
+            ),
+        ]
+        _fetch_files(root, files, progress, found)
+        with found.collecting():
+            # Afresh, as the new unit list may give a unit its Elexon id.
+            if needs := read_needs(InputFolder(root), year, day):
+                fetch_output(root, needs, insights, refresh, progress, found)
+    return Fetched(found, has_tables)

@@ -1,30 +1,75 @@
-"""Putting a download in place, whole or not at all."""
+"""Checking a download with a run's own readers, and putting it in place whole or not at all."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sized
+from contextlib import contextmanager
 from pathlib import Path
+from typing import TypeVar
 
-from tnuos_pipeline.domain.findings import Findings
-from tnuos_pipeline.fetch.client import wrong_format
-from tnuos_pipeline.sources.files import InputFile
+from tnuos_pipeline.domain.findings import Findings, fault
+from tnuos_pipeline.fetch.refusals import wrong_format
+from tnuos_pipeline.sources.files import InputFile, reading
 from tnuos_pipeline.store.atomic import flush
 
-Reads = Callable[[InputFile, Findings], bool]
+_Content = TypeVar("_Content", bound=Sized)
 
 
-def save(path: Path, content: bytes, url: str, promised: str, reads: Reads) -> None:
-    """`reads` is the reader that a run will use, so nothing is kept that a run would refuse."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.part")  # Runs ignore names that start with a dot.
+def content_of(path: Path) -> bytes:
+    with reading(str(path)):
+        return path.read_bytes()
+
+
+@contextmanager
+def staged(path: Path, content: bytes) -> Iterator[InputFile]:
+    """The content in a file beside `path`, which runs ignore as its name starts with a dot."""
+    part = path.with_name(f".{path.name}.part")
     try:
-        draft.write_bytes(content)
-        found, sound = Findings(), False
-        with found.collecting():
-            sound = reads(InputFile(draft, path.name), found)
-        if found.errors or not sound:
-            raise wrong_format(
-                url, promised, found.errors[0].cause if found.errors else "it holds none"
-            )
-        flush(draft)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            part.write_bytes(content)
+            yield InputFile(part, path.name)
+        finally:
+            part.unlink(missing_ok=True)
+    except OSError as error:
+        raise fault(
+            f"It cannot be saved: {error.strerror or error}.",
+            "Close any program that has it open, and check the disk's free space and the "
+            "folder's permissions.",
+            file=str(path),
+        ) from error
+
+
+def save(path: Path, content: bytes) -> bool:
+    """Whether the file changed. One that is the same is left alone, so no run goes stale."""
+    with staged(path, content) as file:
+        if path.exists() and path.read_bytes() == content:
+            return False
+        flush(file.path)
+        file.path.replace(path)
+    return True
+
+
+def checked(
+    path: Path,
+    content: bytes,
+    url: str,
+    promised: str,
+    read: Callable[[list[InputFile], Findings], _Content],
+) -> _Content:
+    """What a run would read from the content if it were at `path`. Any fault in it is raised."""
+    found = Findings()
+    with staged(path, content) as file, found.collecting():
+        held = read([file], found)
+        if len(held) and not found.errors:
+            return held
+    why = found.errors[0].cause if found.errors else "it holds none"
+    is_reply = content.lstrip().startswith((b"<", b"{"))
+    raise wrong_format(url, promised, why, content if is_reply else b"")
+
+
+def kept_the_better(label: str, why: str, found: Findings) -> None:
+    found.warn(
+        "download_poorer",
+        f"Today's download {why}, so is not saved.",
+        "The copy here is kept. If the publisher meant it, remove this file and fetch again.",
+        file=label,
+    )
