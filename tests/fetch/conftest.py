@@ -1,10 +1,13 @@
 from datetime import date
+from functools import cache
 
 import pytest
 
 from tests.fetch.fetching import Clock, Fetching
 from tests.operations.services import Services
 from tnuos_pipeline.fetch import client, job
+
+_trusted = cache(client.trusted)  # Certificates are slow to load.
 
 
 @pytest.fixture
@@ -24,8 +27,9 @@ def services(clock):
 
 
 @pytest.fixture
-def fetch(folder, services):
+def fetch(folder, services, monkeypatch):
     """Fetches into a folder that has no tables, and whose settings point at `services`."""
     (folder.path / "wider_tariffs.csv").unlink()
     folder.settings(*services.settings)
+    monkeypatch.setattr(client, "trusted", _trusted)
     return Fetching(folder)
