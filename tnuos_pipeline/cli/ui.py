@@ -1,40 +1,29 @@
 """`tnuos ui`"""
 
 import os
-import subprocess
+import runpy
 import sys
+import warnings
 from argparse import Namespace
 
-from tnuos_pipeline.defs.embedded import dagster_home
+from tnuos_pipeline.defs.history import DEFINITIONS, dagster_home
 from tnuos_pipeline.pipeline.workspace import Workspace
 
-_NO_NAG = "ignore:Function `dev_command`"  # Its successor needs a project folder.
 _HOST = "127.0.0.1"
 
 
-def ui(arguments: Namespace) -> int:
-    workspace = Workspace(arguments.inputs, arguments.store)
-    environment = os.environ | {
-        "DAGSTER_HOME": str(dagster_home(workspace.store)),
-        "TNUOS_STORE": str(workspace.store.root),
-        "TNUOS_INPUTS": str(arguments.inputs.resolve()) if arguments.inputs else "",
-    }
-    command = [
-        sys.executable,
-        "-P",
-        "-W",
-        _NO_NAG,
-        "-m",
-        "dagster",
-        "dev",
-        "-m",
-        "tnuos_pipeline.defs.definitions",
-    ]
-    command += ["--host", _HOST, "--port", str(arguments.port), "--log-level", "warning"]
-    print(
-        f"Dagster's web interface is starting at http://{_HOST}:{arguments.port}. Ctrl-C stops it."
-    )
-    if os.name == "posix":
-        # In place of this process, so that a signal to stop reaches Dagster itself.
-        os.execve(sys.executable, command, environment)
-    return subprocess.call(command, env=environment)
+def ui(arguments: Namespace) -> None:
+    """Dagster runs in this process, so that a signal to stop reaches it."""
+    store = Workspace(arguments.inputs, arguments.store).store
+    warnings.filterwarnings("ignore", "Function `dev_command`")  # Its successor needs a project.
+    sys.argv = ["dagster", "dev", "-m", DEFINITIONS, "--log-level", "warning"]
+    sys.argv += ["--host", _HOST, "--port", str(arguments.port)]
+    with dagster_home(store) as home:
+        os.environ.update(
+            DAGSTER_HOME=str(home),
+            TNUOS_STORE=str(store.root),
+            TNUOS_INPUTS=str(arguments.inputs.resolve()) if arguments.inputs else "",
+        )
+        address = f"http://{_HOST}:{arguments.port}"
+        print(f"Dagster's web interface is starting at {address}. Ctrl-C stops it.")
+        runpy.run_module("dagster", run_name="__main__")

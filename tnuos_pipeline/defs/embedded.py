@@ -2,44 +2,27 @@
 
 import sqlite3
 import uuid
-from pathlib import Path
 
 import dagster as dg
 from sqlalchemy.exc import DBAPIError
 
 from tnuos_pipeline.defs.assets import ASSETS
 from tnuos_pipeline.defs.event_log import connections_kept_open
+from tnuos_pipeline.defs.history import DEFINITIONS, dagster_home
 from tnuos_pipeline.defs.jobs import ANNUAL_JOB, PURPOSE_TAG, annual_charges
 from tnuos_pipeline.domain.parameters import parameters_for
 from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.pipeline.workspace import Workspace
-from tnuos_pipeline.store.layout import Store
+from tnuos_pipeline.store.results import Results
 
-_INSTANCE_SETTINGS = """\
-telemetry:
-  enabled: false
-nux:
-  enabled: false
-concurrency:
-  runs:
-    max_concurrent_runs: 2
-"""
 _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 _FROM_COMMAND = {PURPOSE_TAG: "command_line"}
+# The web interface lists under a job only the runs that name the place where it found the job.
+_UNDER_THE_JOB = {
+    ".dagster/repository": f"__repository__@{DEFINITIONS}",
+    "dagster/partition_set": f"{ANNUAL_JOB}_partition_set",
+}
 _DAMAGED = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
-
-
-def dagster_home(store: Store) -> Path:
-    """Built aside and renamed in, as a kill would otherwise leave half a database."""
-    with store.lock("dagster"):
-        if not store.dagster_home.exists():
-            with store.scratch() as scratch:
-                (draft := scratch / "dagster").mkdir()
-                (draft / "dagster.yaml").write_text(_INSTANCE_SETTINGS)
-                with dg.DagsterInstance.from_config(str(draft)) as instance:
-                    instance.all_instigator_state()  # Its storage is made on first use.
-                draft.rename(store.dagster_home)
-    return store.dagster_home
 
 
 def _close_killed_runs(instance: dg.DagsterInstance, year: ChargingYear) -> None:
@@ -54,16 +37,25 @@ def _close_killed_runs(instance: dg.DagsterInstance, year: ChargingYear) -> None
 
 def _execute(workspace: Workspace, year: ChargingYear) -> None:
     definitions = dg.Definitions(ASSETS, jobs=[annual_charges], resources={"workspace": workspace})
-    home = str(dagster_home(workspace.store))
-    with dg.DagsterInstance.from_config(home) as instance, connections_kept_open(instance):
+    with (
+        dagster_home(workspace.store) as home,
+        dg.DagsterInstance.from_config(str(home)) as instance,
+        connections_kept_open(instance),
+    ):
         _close_killed_runs(instance, year)
         definitions.resolve_job_def(ANNUAL_JOB).execute_in_process(
-            instance=instance, partition_key=year.slug, run_config=_QUIET, tags=_FROM_COMMAND
+            instance=instance,
+            partition_key=year.slug,
+            run_config=_QUIET,
+            tags=_FROM_COMMAND | _UNDER_THE_JOB,
         )
 
 
-def materialise(workspace: Workspace, year: ChargingYear) -> None:
-    """Raises every fault in the inputs, not only those of the step that failed."""
+def materialise(workspace: Workspace, year: ChargingYear) -> tuple[Results, list[str]]:
+    """The results, and any warnings about the store.
+
+    Raises every fault in the inputs, not only those of the step that failed.
+    """
     store = workspace.store
     parameters_for(year)  # A year with no partition is a fault to report before Dagster sees it.
     try:
@@ -87,3 +79,5 @@ def materialise(workspace: Workspace, year: ChargingYear) -> None:
             found.extend(getattr(error.__cause__, "faults", []))
             found.raise_errors()
         raise error.__cause__ or error from None
+    assert workspace.written
+    return workspace.written

@@ -1,0 +1,39 @@
+"""The Dagster instance inside the store, which `tnuos run` and `tnuos ui` share."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import dagster as dg
+
+from tnuos_pipeline.store.aliases import plain_alias
+from tnuos_pipeline.store.layout import Store
+
+DEFINITIONS = "tnuos_pipeline.defs.definitions"
+_INSTANCE_SETTINGS = """\
+telemetry:
+  enabled: false
+nux:
+  enabled: false
+concurrency:
+  runs:
+    max_concurrent_runs: 2
+"""
+
+
+@contextmanager
+def dagster_home(store: Store) -> Iterator[Path]:
+    """Built aside and renamed in, as a kill would otherwise leave half a database."""
+    with store.lock("dagster"):
+        if not store.dagster_home.exists():
+            with store.scratch() as scratch:
+                (draft := scratch / "dagster").mkdir()
+                (draft / "dagster.yaml").write_text(_INSTANCE_SETTINGS)
+                with (
+                    plain_alias(draft) as home,
+                    dg.DagsterInstance.from_config(str(home)) as new,
+                ):
+                    new.all_instigator_state()  # Its storage is made on first use.
+                draft.rename(store.dagster_home)
+    with plain_alias(store.dagster_home) as home:
+        yield home
