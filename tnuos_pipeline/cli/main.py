@@ -3,13 +3,17 @@
 import io
 import os
 import sys
-from collections.abc import Sequence
+from argparse import Namespace
+from collections.abc import Callable, Sequence
 from importlib import import_module
 
 from tnuos_pipeline.cli.arguments import parser
 from tnuos_pipeline.domain.findings import InputError
+from tnuos_pipeline.store.other_programs import naming_open_files
 
 _INTERRUPTED = 130
+_REFUSED = "Close any program that has it open, such as Excel, and check its permissions."
+_FAILED = "Check the path and the disk's free space, then try again."
 
 
 def print_faults(error: InputError) -> None:
@@ -19,27 +23,34 @@ def print_faults(error: InputError) -> None:
         print(f"{len(error.faults):,} faults.", file=sys.stderr)
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            # A console that lacks a symbol must not cost the user the answer.
-            stream.reconfigure(errors="backslashreplace", line_buffering=True)
+def parsed(argv: Sequence[str]) -> Namespace:
     arguments = parser().parse_args(argv)
-    arguments.argv = list(sys.argv[1:] if argv is None else argv)
+    arguments.argv = list(argv)
+    return arguments
+
+
+def exit_status(command: Callable[[], int | None]) -> int:
     try:
-        module = import_module(f"tnuos_pipeline.cli.{arguments.module}")
-        return getattr(module, arguments.command)(arguments) or 0
+        with naming_open_files():
+            return command() or 0
     except InputError as error:
         print_faults(error)
     except BrokenPipeError:  # As with `| head`.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
-        print(
-            f"error: {error}. Check the disk's free space and the folder's permissions, then try "
-            "again. Earlier results are untouched.",
-            file=sys.stderr,
-        )
+        remedy = _REFUSED if isinstance(error, PermissionError) else _FAILED
+        print(f"error: {error}. {remedy} Earlier results are untouched.", file=sys.stderr)
     except KeyboardInterrupt:
         print("Stopped.", file=sys.stderr)
         return _INTERRUPTED
     return 1
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A console that lacks a symbol must not cost the user the answer.
+            stream.reconfigure(errors="backslashreplace", line_buffering=True)
+    arguments = parsed(sys.argv[1:] if argv is None else argv)
+    module = f"tnuos_pipeline.cli.{arguments.module}"
+    return exit_status(lambda: getattr(import_module(module), arguments.command)(arguments))
