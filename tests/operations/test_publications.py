@@ -109,10 +109,10 @@ def test_edited_results_cannot_be_published(folder):
 
 def test_a_newer_store_is_refused_untouched(folder):
     folder.station(alf=0.5).save()
-    (folder.store / "store.json").write_text(json.dumps({"format_version": 2}))
+    (folder.store / "store.json").write_text(json.dumps({"format_version": 3}))
     before = checksums(folder.store)
     for command in (["run", folder.path], ["explain", "A"]):
-        assert "format version 2" in folder.command(*command, status=1)
+        assert "format version 3" in folder.command(*command, status=1)
     assert checksums(folder.store) == before
 
 

@@ -7,13 +7,20 @@ from tnuos_pipeline.domain.findings import Findings, fault
 from tnuos_pipeline.domain.kinds import Publication
 from tnuos_pipeline.store import publications
 from tnuos_pipeline.store.layout import Store
+from tnuos_pipeline.store.reruns import moment
 
 
 def publish(arguments: Namespace) -> None:
     Store.to_read(arguments.store)
     store = Store.to_write(arguments.store)
-    sealed = publications.publish(store, arguments.year, Publication(arguments.kind))
-    print(f"Published {sealed.name}: {billed_total(sealed.results())}.")
+    sealed = publications.publish(
+        store, arguments.year, Publication(arguments.kind), arguments.anyway
+    )
+    results = sealed.results()
+    print(f"Published {sealed.name}: {billed_total(results)}.")
+    print(f"These results were made at {moment(results.made_at)}.")
+    if sealed.published_despite:
+        print(f"warning: {sealed.published_despite}")
     print(f"Folder: {sealed.folder}\nSeal:   {sealed.verify()}")
     print("Keep the seal somewhere else too; `tnuos verify` prints it for comparison.")
 

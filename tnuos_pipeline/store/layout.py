@@ -1,6 +1,7 @@
 """The store's folders, format version and locks."""
 
 import json
+import re
 import shutil
 import uuid
 from collections.abc import Iterator
@@ -13,10 +14,20 @@ from tnuos_pipeline.domain.findings import fault
 from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.store.atomic import flush, restore_folders
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _POLL_SECONDS = 0.01
+_UNDECODED = re.compile(r"[\udc80-\udcff]")
 _MARK = "store.json"
-_FOLDERS = ("results", "published", "cache", "scratch", "locks", "dagster", "example-inputs")
+_FOLDERS = (
+    "results",
+    "published",
+    "reruns",
+    "cache",
+    "scratch",
+    "locks",
+    "dagster",
+    "example-inputs",
+)
 
 
 class Store:
@@ -24,6 +35,7 @@ class Store:
         self.root = root.resolve()
         self.results_root = self.root / "results"
         self.published = self.root / "published"
+        self.reruns = self.root / "reruns"
         self.cache = self.root / "cache"
         self.dagster_home = self.root / "dagster"
         self.example_inputs = self.root / "example-inputs"
@@ -32,33 +44,30 @@ class Store:
 
     @classmethod
     def to_read(cls, root: Path) -> "Store":
+        """Changes nothing, whichever format the store has."""
         store = cls(root)
-        mark = root / _MARK
-        if not mark.exists():
+        if not (root / _MARK).exists():
             raise fault(
                 "There is no store here.", "Run `tnuos run` first, or give --store.", file=str(root)
             )
-        try:
-            version = int(json.loads(mark.read_bytes())["format_version"])
-        except (ValueError, KeyError, TypeError):
+        if not 1 <= (version := store._format_version()) <= FORMAT_VERSION:
             raise fault(
-                "It is damaged, so the store's format is not known.",
-                "Restore it. This version of the product writes "
-                f'{{"format_version": {FORMAT_VERSION}}}.',
-                file=str(mark),
-            ) from None
-        if version != FORMAT_VERSION:
-            raise fault(
-                f"The store has format version {version}, and this product reads version "
+                f"The store has format version {version}, and this product reads versions 1 to "
                 f"{FORMAT_VERSION}. It was probably written by a newer release.",
                 "Upgrade tnuos-pipeline, or use another --store. Nothing has been changed.",
-                file=str(mark),
+                file=str(root / _MARK),
             )
         return store
 
     @classmethod
     def to_write(cls, root: Path) -> "Store":
         """Creates the store if need be, and clears up after any run that was killed."""
+        if _UNDECODED.search(str(root.resolve())):
+            raise fault(
+                "Its path is not valid UTF-8, which DuckDB needs.",
+                "Rename the folder, or choose another --store.",
+                file=str(root),
+            )
         taken = [name for name in _FOLDERS if (root / name).exists()]
         if not (root / _MARK).exists():
             if taken:
@@ -68,16 +77,38 @@ class Store:
                     file=str(root),
                 )
             root.mkdir(parents=True, exist_ok=True)
-            draft = root / f".{_MARK}.{uuid.uuid4().hex}"
-            try:
-                draft.write_text(json.dumps({"format_version": FORMAT_VERSION}) + "\n")
-                flush(draft)
-                draft.replace(root / _MARK)
-            finally:
-                draft.unlink(missing_ok=True)
+            cls(root)._mark()
         store = cls.to_read(root)
         store._sweep()
         return store
+
+    def _format_version(self) -> int:
+        try:
+            return int(json.loads((self.root / _MARK).read_bytes())["format_version"])
+        except (ValueError, KeyError, TypeError):
+            raise fault(
+                "It is damaged, so the store's format is not known.",
+                "Restore it. This version of the product writes "
+                f'{{"format_version": {FORMAT_VERSION}}}.',
+                file=str(self.root / _MARK),
+            ) from None
+
+    def _mark(self) -> None:
+        draft = self.root / f".{_MARK}.{uuid.uuid4().hex}"
+        try:
+            draft.write_text(json.dumps({"format_version": FORMAT_VERSION}) + "\n")
+            flush(draft)
+            draft.replace(self.root / _MARK)
+        finally:
+            draft.unlink(missing_ok=True)
+
+    def migrate(self) -> None:
+        """Call before storing results or a publication, which release 1.0.0 would misread.
+
+        Format 2 only adds tables and columns, so what is there already stays as it is.
+        """
+        if self._format_version() < FORMAT_VERSION:
+            self._mark()
 
     def results(self, year: ChargingYear) -> Path:
         return self.results_root / year.slug

@@ -16,6 +16,8 @@ from tnuos_pipeline.store.atomic import flush
 from tnuos_pipeline.store.bundles import key_of
 from tnuos_pipeline.store.hashes import sha256_of
 from tnuos_pipeline.store.layout import Store
+from tnuos_pipeline.store.other_programs import is_stray
+from tnuos_pipeline.store.reruns import failed_rerun, moment
 from tnuos_pipeline.store.results import MANIFEST, Results, checksums, read_json, write_json
 
 SEAL = "seal.json"
@@ -50,13 +52,19 @@ class Sealed:
         """The seal's own SHA-256. Raises if any file was changed, added or removed."""
         seal, found = self._seal(), Findings()
         sealed, now = seal["files"], checksums(self.folder)
-        for name in sorted((sealed.keys() | now.keys()) - {SEAL}):
+        added = {name for name in now if not is_stray(name.rpartition("/")[2])} - {SEAL}
+        for name in sorted(sealed.keys() | added):
             if sealed.get(name) != now.get(name):
                 what = "added" if name not in sealed else "changed" if name in now else "removed"
                 cause = f"It has been {what} since {self.name} was sealed."
                 found.error(cause, _RESTORE, file=str(self.folder / name))
         found.raise_errors()
         return str(seal["seal_sha256"])
+
+    @property
+    def published_despite(self) -> str | None:
+        """The failed rerun that `--anyway` passed over."""
+        return self._seal().get("published_despite")
 
     def results(self) -> Results:
         """Each table is checked against the manifest as it is read, and the manifest here."""
@@ -96,7 +104,7 @@ def find_results(store: Store, reference: str) -> Results:
     return matching[-1].results()
 
 
-def publish(store: Store, year: ChargingYear, kind: Publication) -> Sealed:
+def publish(store: Store, year: ChargingYear, kind: Publication, anyway: bool = False) -> Sealed:
     """Never replaces a publication: each call makes the next revision."""
     with store.lock("results"), store.scratch() as scratch:
         results = Results.load(store.results(year))
@@ -104,6 +112,13 @@ def publish(store: Store, year: ChargingYear, kind: Publication) -> Sealed:
             raise fault(
                 f"These results have changed since they were written: {listed(altered)}.",
                 "Run the year again, then publish.",
+                file=str(results.folder),
+            )
+        if (failure := failed_rerun(store, year)) and not anyway:
+            raise fault(
+                f"{failure} These results are from an earlier run, at {moment(results.made_at)}, "
+                "so they may not match the inputs.",
+                "Run the year again, or seal them as they are with --anyway.",
                 file=str(results.folder),
             )
         revision = max((each.revision for each in publications(store, year, kind)), default=0) + 1
@@ -116,12 +131,13 @@ def publish(store: Store, year: ChargingYear, kind: Publication) -> Sealed:
             "publication": sealed.name,
             "published_at": datetime.now(UTC).isoformat(timespec="seconds"),
             "files": checksums(draft),
-        }
+        } | ({"published_despite": failure} if failure else {})
         write_json(draft / SEAL, seal | {"seal_sha256": key_of(seal)})
         flush(draft)
         for path in draft.rglob("*"):
             if path.is_file():
                 path.chmod(path.stat().st_mode & ~(stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH))
+        store.migrate()
         sealed.folder.parent.mkdir(parents=True, exist_ok=True)
         draft.rename(sealed.folder)
     return sealed

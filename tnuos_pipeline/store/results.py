@@ -4,6 +4,7 @@ import hashlib
 import io
 import json
 from collections.abc import Mapping
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -45,15 +46,17 @@ def as_csv(table: Table, frame: pl.DataFrame) -> bytes:
     return frame.select(columns).write_csv(float_scientific=False).encode()
 
 
+def write_parquet(path: Path, frame: pl.DataFrame, year_column: str, year: ChargingYear) -> None:
+    dated = frame.select(pl.repeat(str(year), pl.len()).alias(year_column), pl.exclude(year_column))
+    # Through Python's own files, so that a full disk is an OSError like any other.
+    dated.write_parquet(content := io.BytesIO())
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content.getbuffer())
+
+
 def write_tables(folder: Path, year: ChargingYear, tables: Mapping[Table, pl.DataFrame]) -> None:
-    (folder / "parquet").mkdir(parents=True)
     for table, frame in tables.items():
-        dated = frame.select(
-            pl.repeat(str(year), pl.len()).alias("charging_year"), pl.exclude("charging_year")
-        )
-        # Through Python's own files, so that a full disk is an OSError like any other.
-        dated.write_parquet(content := io.BytesIO())
-        (folder / parquet_name(table)).write_bytes(content.getvalue())
+        write_parquet(folder / parquet_name(table), frame, "charging_year", year)
         (folder / f"{table.name}.csv").write_bytes(as_csv(table, frame))
 
 
@@ -85,6 +88,10 @@ class Results:
         self.alf_basis = AlfBasis(manifest["settings"]["original_alf_basis"])
         self.negative_scope = NegativeScope(manifest["settings"]["negative_scope"])
 
+    @property
+    def made_at(self) -> datetime:
+        return datetime.fromisoformat(self.manifest["created_at"])
+
     @classmethod
     def load(cls, folder: Path) -> "Results":
         if not folder.is_dir():
@@ -96,27 +103,38 @@ class Results:
                 "It is missing or damaged.", "Run the year again.", file=str(folder / MANIFEST)
             ) from None
 
+    def has(self, table: Table) -> bool:
+        """False if the release that made these results had no such table."""
+        outputs = self.manifest.get("outputs")
+        return table in self._tables if outputs is None else parquet_name(table) in outputs
+
+    def stored(self, table: Table) -> pl.DataFrame:
+        """A table that they have, with just the columns that their release wrote."""
+        path = self.folder / parquet_name(table)
+        content = path.read_bytes() if path.exists() else b""
+        if hashlib.sha256(content).hexdigest() != self.manifest["outputs"][parquet_name(table)]:
+            raise fault(
+                "It is not the file that the run wrote.",
+                "Run the year again, or restore it if it is part of a publication.",
+                file=str(path),
+            )
+        return pl.read_parquet(io.BytesIO(content))
+
     def __call__(self, table: Table) -> pl.DataFrame:
+        """A table that has been added since they were made is empty, and a column blank."""
         if table not in self._tables:
-            name = parquet_name(table)
-            path = self.folder / name
-            content = path.read_bytes() if path.exists() else b""
-            if hashlib.sha256(content).hexdigest() != self.manifest["outputs"].get(name):
-                raise fault(
-                    "It is not the file that the run wrote.",
-                    "Run the year again, or restore it if it is part of a publication.",
-                    file=str(path),
-                )
-            stored = pl.read_parquet(io.BytesIO(content))
+            if not self.has(table):
+                return table.frame()
+            stored = self.stored(table)
             added_since = (pl.lit(None).alias(name) for name in table.schema if name not in stored)
             self._tables[table] = table.conform(stored.with_columns(added_since))
         return self._tables[table]
 
-    def altered(self, prefix: str = "") -> list[str]:
+    def altered(self, prefixes: str | tuple[str, ...] = "") -> list[str]:
         """The outputs that are missing or differ from what the run wrote."""
         return [
             name
             for name, sha256 in self.manifest["outputs"].items()
-            if name.startswith(prefix)
+            if name.startswith(prefixes)
             and not ((self.folder / name).is_file() and sha256_of(self.folder / name) == sha256)
         ]
