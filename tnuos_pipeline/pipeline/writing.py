@@ -1,5 +1,7 @@
 """Writing a year's results. They are built aside, and swapped in only when whole."""
 
+import shutil
+import time
 from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
@@ -15,12 +17,25 @@ from tnuos_pipeline.pipeline.year_run import YearRun
 from tnuos_pipeline.reports.html import report_bytes
 from tnuos_pipeline.reports.workbook import workbook_bytes
 from tnuos_pipeline.schemas.catalogue import RESULT_TABLES
+from tnuos_pipeline.schemas.output import DAILY_OUTPUT, DAILY_PEAKS
+from tnuos_pipeline.schemas.stage import Step
 from tnuos_pipeline.schemas.table import Table
+from tnuos_pipeline.store import days
 from tnuos_pipeline.store.atomic import flush, replace_folder
 from tnuos_pipeline.store.bundles import CacheMissError, open_bundle, write_bundle
-from tnuos_pipeline.store.database import build_database, database_holds
+from tnuos_pipeline.store.database import build_database, database_holds, replace_database
+from tnuos_pipeline.store.hashes import sha256_of
 from tnuos_pipeline.store.layout import FORMAT_VERSION, Store
-from tnuos_pipeline.store.results import MANIFEST, Results, checksums, write_json, write_tables
+from tnuos_pipeline.store.other_programs import naming_open_files
+from tnuos_pipeline.store.reruns import clear_reruns
+from tnuos_pipeline.store.results import (
+    MANIFEST,
+    Results,
+    checksums,
+    write_json,
+    write_parquet,
+    write_tables,
+)
 
 
 def result_tables(run: YearRun) -> dict[Table, pl.DataFrame]:
@@ -36,6 +51,7 @@ def _manifest(run: YearRun) -> dict[str, Any]:
         "product_version": __version__,
         "product_fingerprint": product_fingerprint(),
         "created_at": datetime.now(UTC).isoformat(timespec="seconds"),
+        "created_ns": time.time_ns(),
         "charging_year": str(run.year),
         "price_control": run.parameters.price_control,
         "billed_method": run.billed,
@@ -64,12 +80,37 @@ def cached_workbook(run: YearRun) -> bytes:
         return content
 
 
+def _reused(earlier: Path, name: str, key: str, path: Path) -> bool:
+    """Copies a file of the year's last results, if it is whole and rests on the same data."""
+    with suppress(InputError, OSError):
+        results = Results.load(earlier)
+        if days.day_keys(results).get(name) == key:
+            shutil.copyfile(earlier / name, path)
+            return bool(sha256_of(path) == results.manifest["outputs"][name])
+    return False
+
+
+def _write_days(run: YearRun, folder: Path) -> dict[str, str]:
+    """The key of each file. One data year is in memory at a time."""
+    (folder / days.FOLDER).mkdir()
+    history = (days.Days(DAILY_OUTPUT, year) for year in run.history_years())
+    keys = {}
+    for each in (*history, days.Days(DAILY_PEAKS, run.year)):
+        key, path = run.data_years.key(each.data_year), folder / each.name
+        if not _reused(run.store.results(run.year), each.name, key, path):
+            frame = run.data_years.outcome(each.data_year).tables[each.table]
+            write_parquet(path, frame, "data_year", each.data_year)
+        keys[each.name] = key
+    return keys
+
+
 def _sound_years(store: Store, warnings: list[str], but: Path | None = None) -> list[Results]:
     sound = []
     for year in store.years():
         if store.results(year) != but:
             with suppress(InputError):
-                if not (results := Results.load(store.results(year))).altered("parquet/"):
+                results = Results.load(store.results(year))
+                if not results.altered(("parquet/", days.FOLDER)):
                     sound.append(results)
                     continue
             warnings.append(
@@ -80,7 +121,7 @@ def _sound_years(store: Store, warnings: list[str], but: Path | None = None) -> 
 
 def _move_database(draft: Path, store: Store, warnings: list[str]) -> None:
     try:
-        draft.replace(store.database)
+        replace_database(draft, store.database)
     except PermissionError:  # Windows will not replace a file that is open.
         warnings.append(
             "tnuos.duckdb is open elsewhere, so is not updated: close it and run again."
@@ -91,11 +132,13 @@ def write_results(run: YearRun) -> tuple[Results, list[str]]:
     """The results, and any warnings about the DuckDB file."""
     tables, manifest, store, warnings = result_tables(run), _manifest(run), run.store, list[str]()
     target = store.results(run.year)
+    run.inputs.progress.count("Steps", len(Step), len(Step) + 1)
     with store.scratch() as scratch:
         draft = Results(scratch / "results", manifest, tables)
         write_tables(draft.folder, run.year, tables)
         (draft.folder / "report.html").write_bytes(report_bytes(draft))
         (draft.folder / "charges.xlsx").write_bytes(cached_workbook(run))
+        manifest["days"] = _write_days(run, draft.folder)
         manifest["outputs"] = checksums(draft.folder)
         write_json(draft.folder / MANIFEST, manifest)
         flush(draft.folder)
@@ -104,8 +147,11 @@ def write_results(run: YearRun) -> tuple[Results, list[str]]:
             every = sorted(
                 [draft, *_sound_years(store, warnings, but=target)], key=lambda r: r.year
             )
-            build_database(scratch / "tnuos.duckdb", every)
-            replace_folder(draft.folder, target)
+            build_database(scratch / "tnuos.duckdb", every, store.cache)
+            store.migrate()
+            with naming_open_files():
+                replace_folder(draft.folder, target)
+            clear_reruns(store, run.year)
             _move_database(scratch / "tnuos.duckdb", store, warnings)
     return Results(target, manifest, tables), warnings
 
@@ -116,7 +162,7 @@ def refresh_database(store: Store) -> list[str]:
     with store.lock("results"), store.scratch() as scratch:
         every = _sound_years(store, warnings)
         if every and not database_holds(store.database, every):
-            build_database(scratch / "tnuos.duckdb", every)
+            build_database(scratch / "tnuos.duckdb", every, store.cache)
             _move_database(scratch / "tnuos.duckdb", store, warnings)
     return warnings
 
