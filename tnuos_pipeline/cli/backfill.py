@@ -1,67 +1,109 @@
 """`tnuos backfill`"""
 
-import subprocess
 import sys
+import tempfile
 from argparse import Namespace
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 
-from tnuos_pipeline.cli.progress import Lines
+from tnuos_pipeline.cli import children
+from tnuos_pipeline.cli.progress import shown_progress
 from tnuos_pipeline.cli.summary import billed_total
 from tnuos_pipeline.domain.findings import InputError
 from tnuos_pipeline.domain.kinds import Method
 from tnuos_pipeline.domain.names import listed
+from tnuos_pipeline.domain.progress import Progress
 from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.pipeline.workspace import Workspace
 from tnuos_pipeline.pipeline.writing import is_up_to_date, refresh_database
 from tnuos_pipeline.schemas.charges import FINDINGS
+from tnuos_pipeline.store.reruns import Rerun, clear_reruns
 from tnuos_pipeline.store.results import Results
 
 
-def _run_alone(workspace: Workspace, year: ChargingYear) -> subprocess.CompletedProcess[str]:
-    """Each year has a process of its own, so that nothing it does can stop another."""
-    command = [
-        sys.executable,
-        "-P",
-        "-m",
-        "tnuos_pipeline",
-        "run",
-        f"--year={year}",
-        f"--store={workspace.store.root}",
-    ]
-    command += [f"--method={workspace.method}"] if workspace.method else []
-    command += [str(workspace.folder.resolve())] if workspace.folder else []
-    return subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
+class _OfYear(Progress):
+    """Only counts are shown, as the lines of years side by side would be a jumble."""
+
+    def __init__(self, year: ChargingYear, shown: Progress) -> None:
+        self._year, self._shown = year, shown
+        self._tasks: set[str] = set()
+
+    def count(self, task: str, done: float, total: float) -> None:
+        self._tasks.add(name := f"{self._year} {task.lower()}")
+        self._shown.count(name, done, total)
+
+    def close(self) -> None:
+        for name in self._tasks:
+            self._shown.count(name, 1, 1)
+
+
+def _run_alone(workspace: Workspace, year: ChargingYear, cores: int) -> str | None:
+    """Why it failed, if it did. It has a process of its own, so it cannot stop another year."""
+    arguments = [str(cores), "run", f"--year={year}", f"--store={workspace.store.root}"]
+    arguments += [f"--method={workspace.method}"] if workspace.method else []
+    arguments += [str(workspace.folder.resolve())] if workspace.folder else []
+    progress = _OfYear(year, workspace.progress)
+    with tempfile.TemporaryFile() as errors:
+        with children.child("tnuos_pipeline.cli.backfill_year", arguments, progress, errors) as run:
+            status = run.wait()
+        progress.close()
+        errors.seek(0)
+        said = errors.read().decode(errors="replace").rstrip()
+    return (said or f"error: Its process was ended, with status {status}.") if status else None
+
+
+def _stale_years(
+    workspace: Workspace, years: Sequence[ChargingYear], failed: list[ChargingYear]
+) -> list[ChargingYear]:
+    reruns, stale = [Rerun(workspace.store_root, year) for year in years], []
+    with ExitStack() as every_year:
+        for rerun in reruns:
+            rerun.begin()
+            every_year.enter_context(rerun.noting_failure())
+        workspace.inputs.findings.raise_errors()
+    for rerun in reruns:
+        try:
+            if is_up_to_date(workspace.year_run(rerun.year)):
+                clear_reruns(workspace.store, rerun.year)
+                print(f"{rerun.year}: up to date")
+            else:
+                stale.append(rerun.year)
+        except InputError as error:
+            rerun.fail(error)
+            failed.append(rerun.year)
+            print(f"{rerun.year}: failed\nerror: {error}", file=sys.stderr)
+    return stale
+
+
+def _failing(
+    workspace: Workspace, stale: Sequence[ChargingYear], jobs: int
+) -> Iterator[ChargingYear]:
+    """Runs the years, and reports on each in order."""
+    print(f"Running {listed(stale, 20)}")
+    workspace.progress.count("Years", 0, len(stale))
+    cores = children.cores() // min(jobs, len(stale))
+    with ThreadPoolExecutor(jobs) as pool:
+        failures = pool.map(lambda year: _run_alone(workspace, year, cores), stale)
+        for done, (year, failure) in enumerate(zip(stale, failures, strict=True), 1):
+            workspace.progress.count("Years", done, len(stale))
+            if failure:
+                print(f"{year}: failed\n{failure}", file=sys.stderr)
+                yield year
+            else:
+                results = Results.load(workspace.store.results(year))
+                warnings = results(FINDINGS).filter(severity="warning").height
+                print(f"{year}: done; {billed_total(results)}; warnings: {warnings}")
 
 
 def backfill(arguments: Namespace) -> int:
     if arguments.last < arguments.first:
         arguments.usage_error("--to is before --from")
-    method = arguments.method and Method(arguments.method)
-    workspace = Workspace(arguments.inputs, arguments.store, method, progress=Lines())
-    workspace.inputs.findings.raise_errors()
-    stale, failed = [], []
-    for year in arguments.first.through(arguments.last):
-        try:
-            if is_up_to_date(workspace.year_run(year)):
-                print(f"{year}: up to date")
-            else:
-                stale.append(year)
-        except InputError as error:
-            failed.append(year)
-            print(f"{year}: failed\nerror: {error}", file=sys.stderr)
-    if stale:
-        print(f"Running {listed(stale, 20)}")
-    with ThreadPoolExecutor(arguments.jobs) as pool:
-        for year, done in zip(
-            stale, pool.map(lambda each: _run_alone(workspace, each), stale), strict=True
-        ):
-            if done.returncode:
-                failed.append(year)
-                print(f"{year}: failed\n{done.stderr.rstrip()}", file=sys.stderr)
-            else:
-                results = Results.load(workspace.store.results(year))
-                warnings = results(FINDINGS).filter(severity="warning").height
-                print(f"{year}: done; {billed_total(results)}; warnings: {warnings}")
+    method, failed = arguments.method and Method(arguments.method), list[ChargingYear]()
+    with shown_progress() as progress:
+        workspace = Workspace(arguments.inputs, arguments.store, method, progress=progress)
+        if stale := _stale_years(workspace, arguments.first.through(arguments.last), failed):
+            failed += _failing(workspace, stale, arguments.jobs)
     for warning in refresh_database(workspace.store):
         print(f"warning: {warning}")
     if failed:

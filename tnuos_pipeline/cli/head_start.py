@@ -6,8 +6,6 @@ ready. If it fails or is killed they do the work themselves, and they report any
 
 import gc
 import os
-import subprocess
-import sys
 import threading
 from argparse import Namespace
 from collections.abc import Iterator
@@ -15,7 +13,9 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from tnuos_pipeline.cli.arguments import parser
+from tnuos_pipeline.cli.children import ToParent, child
 from tnuos_pipeline.domain.kinds import Method
+from tnuos_pipeline.domain.progress import Progress
 
 if TYPE_CHECKING:
     from tnuos_pipeline.pipeline.workspace import Workspace
@@ -24,37 +24,49 @@ if TYPE_CHECKING:
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
-def open_workspace(arguments: Namespace) -> "Workspace":
+class _Foremost(Progress):
+    """Both processes pass through every stage. This reports whichever gets there first."""
+
+    def __init__(self, shown: Progress) -> None:
+        self._shown, self._lock = shown, threading.Lock()
+        self._said: set[str] = set()
+        self._done: dict[tuple[str, float], float] = {}
+
+    def say(self, line: str) -> None:
+        with self._lock:
+            if line not in self._said:
+                self._said.add(line)
+                self._shown.say(line)
+
+    def count(self, task: str, done: float, total: float) -> None:
+        with self._lock:
+            if done > self._done.get((task, total), -1):
+                self._done[task, total] = done
+                self._shown.count(task, done, total)
+
+
+def open_workspace(arguments: Namespace, progress: Progress) -> "Workspace":
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    from tnuos_pipeline.cli.progress import Lines
     from tnuos_pipeline.pipeline.workspace import Workspace
 
     method = arguments.method and Method(arguments.method)
-    return Workspace(arguments.inputs, arguments.store, method, arguments.reopen, Lines())
+    return Workspace(arguments.inputs, arguments.store, method, arguments.reopen, progress)
 
 
 @contextmanager
-def head_start(arguments: Namespace) -> Iterator[None]:
-    if os.cpu_count() == 1:
-        yield
-        return
-    command = [sys.executable, "-P", "-m", __name__, *arguments.argv]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL) as helper:
-        try:
-            yield
-        finally:
-            helper.kill()
-
-
-def _end_with_parent() -> None:
-    os.read(sys.stdin.fileno(), 1)
-    os._exit(0)
+def head_start(arguments: Namespace, shown: Progress, cores: int) -> Iterator[Progress]:
+    """Gives what this process should report its own progress to."""
+    progress = _Foremost(shown)
+    if cores < 2:
+        yield progress
+    else:
+        with child(__name__, arguments.argv, progress):
+            yield progress
 
 
 def _work_ahead() -> None:
-    threading.Thread(target=_end_with_parent, daemon=True).start()
     arguments = parser().parse_args()
-    workspace = open_workspace(arguments)
+    workspace = open_workspace(arguments, ToParent())
     run = workspace.year_run(arguments.year or workspace.default_year())
     run.work_ahead()
     from tnuos_pipeline.pipeline.writing import cached_workbook
