@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
+from functools import lru_cache
 
 from tnuos_pipeline.domain.years import london_date
 from tnuos_pipeline.sources.numbers import CellError
@@ -36,6 +37,24 @@ _MONTHS = [
     "october",
     "november",
     "december",
+]
+_PIECES = {
+    "YYYY": r"(?P<year>20\d\d)",
+    "YY": r"(?P<year>\d\d)",
+    "MON": rf"(?P<month>(?:{'|'.join(name[:3] for name in _MONTHS)})[a-z]*)",
+    "MM": r"(?P<month>\d\d)",
+    "M": r"(?P<month>\d\d?)",
+    "DD": r"(?P<day>\d\d)",
+    "D": r"(?P<day>\d\d?)(?:st|nd|rd|th)?",
+}
+_WITHIN_TEXT = [
+    re.compile(
+        r"(?<!\d)" + re.sub("[A-Z]+", lambda p: _PIECES[p[0]], form).replace(" ", "") + r"(?!\d)"
+    )
+    for form in (
+        *("YYYY-MM-DD", "D-?MON-?YYYY", "D-M-YYYY", "MON-?D-YYYY", "YYYY-?MON-?D", "YYYY-M-D"),
+        *("YYYY MM DD", "DD MM YYYY", "D-?MON-?YY", "DD-MM-YY"),
+    )
 ]
 _LAST_TWO_DIGIT_YEAR = 2049
 _REMEDY = "Write it as 2026-04-01, or day first as 01/04/2026."
@@ -81,6 +100,7 @@ def _from_text(text: str, month_first: bool) -> datetime:
     return datetime.fromisoformat(f"{day}T{hours:02d}:{minute}:{second or '00'}{offset}")
 
 
+@lru_cache(maxsize=16_384)
 def _plausible(text: str, month_first: bool) -> datetime | None:
     try:
         moment = _from_text(text, month_first)
@@ -134,3 +154,25 @@ def unproven_day_first(cells: Iterable[object]) -> str | None:
         if day_first and day_first != month_first:
             example = example or text
     return example
+
+
+def misread_day_first(cells: Iterable[object]) -> frozenset[str]:
+    """The dates that either order would fit, if those that only one fits are mostly month first."""
+    either, lead = set(), 0
+    for cell in (cell for cell in cells if isinstance(cell, str)):
+        day_first, month_first = (_plausible(cell.strip()[:80], order) for order in (False, True))
+        lead += bool(month_first) - bool(day_first)
+        if day_first and month_first and day_first != month_first:
+            either.add(cell)
+    return frozenset(either if lead > 0 else ())
+
+
+def date_within(text: str) -> date | None:
+    """The date in a file's name or a title. Forms with the whole year are tried first."""
+    words = re.sub(r"[\W_]+", "-", text.lower())
+    for form in _WITHIN_TEXT:
+        for parts in form.finditer(words):
+            with suppress(ValueError):
+                year = 2000 + int(parts["year"]) % 100
+                return date(year, _month(parts["month"]), int(parts["day"]))
+    return None

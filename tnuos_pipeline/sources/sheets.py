@@ -32,6 +32,8 @@ class Sheet:
     rows: list[tuple[int, Cells]]
     """Rows that hold anything, each with its number in the file."""
     separator: str = ","
+    preamble: str = ""
+    """A text file's lines above its header, which need not be CSV."""
 
     def header_index(self, score: Score) -> int | None:
         points = [score(cells) for _, cells in self.rows[:HEADER_WITHIN_ROWS]]
@@ -41,8 +43,13 @@ class Sheet:
 Wanted = Callable[[Sheet], bool]
 
 
+@lru_cache(maxsize=4096)
+def _text_key(text: str) -> str:
+    return word_key(_TARIFF_UNIT.sub("", text.lower()))
+
+
 def header_key(cell: object) -> str:
-    return word_key(_TARIFF_UNIT.sub("", tidy(cell)[:200].lower()))
+    return _text_key(tidy(cell)[:200])
 
 
 def _filled(rows: Iterator[tuple[int, Cells]], label: str) -> list[tuple[int, Cells]]:
@@ -75,7 +82,7 @@ def _text_sheet(member: Member, score: Score, found: Findings) -> Sheet:
         )
     index, separator, _ = header
     rows = csv_rows("\n".join(lines[index:]), separator, member.label, index + 1)
-    return Sheet(member.label, "", _filled(rows, member.label), separator)
+    return Sheet(member.label, "", _filled(rows, member.label), separator, "\n".join(lines[:index]))
 
 
 def _flag_uncalculated(cells: Cells, formulas: Cells) -> Cells:

@@ -1,8 +1,9 @@
 """The one reader of small tables: a declared table, found in a sheet and read cell by cell."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cache
+from typing import NamedTuple
 
 from rapidfuzz import fuzz
 
@@ -102,29 +103,69 @@ def _place_columns(
     return columns
 
 
-def _read_row(
-    cells: Cells, header: Cells, columns: dict[int, Column], style: NumberStyle
-) -> tuple[Row, list[tuple[str, str]]]:
-    row, problems = {}, []
-    for position, column in columns.items():
-        cell = cells[position] if position < len(cells) else None
-        try:
-            row[column.name] = read_cell(cell, column, style, str(header[position]))
-        except CellError as error:
-            problems.append((complaint(column.name, cell, error), error.remedy))
-    first = min(columns)
-    if any(
-        tidy(cell) and (position >= len(header) or not tidy(header[position]))
-        for position, cell in enumerate(cells)
-        if position > first and position not in columns
-    ):
-        problems.append(
-            (
-                "The row has a cell with no header above it.",
-                "Quote any name or number that holds a comma, or remove the cell.",
-            )
+class Problem(NamedTuple):
+    column: str | None
+    cause: str
+    remedy: str
+
+
+@dataclass(frozen=True)
+class FoundTable:
+    """Where a table's columns and rows are in a sheet."""
+
+    header: Cells
+    columns: dict[int, Column]
+    body: list[tuple[int, Cells]]
+    style: NumberStyle
+
+    def distinct_cells(self, *kinds: Kind) -> list[object]:
+        places = [place for place, column in self.columns.items() if column.kind in kinds]
+        return list({cells[n]: None for n in places for _, cells in self.body if n < len(cells)})
+
+    def read(self, cells: Cells) -> tuple[Row, list[Problem]]:
+        row, problems = {}, []
+        for position, column in self.columns.items():
+            cell = cells[position] if position < len(cells) else None
+            try:
+                row[column.name] = read_cell(cell, column, self.style, str(self.header[position]))
+            except CellError as error:
+                cause = complaint(column.name, cell, error)
+                problems.append(Problem(column.name, cause, error.remedy))
+        first = min(self.columns)
+        if any(
+            tidy(cell) and (position >= len(self.header) or not tidy(self.header[position]))
+            for position, cell in enumerate(cells)
+            if position > first and position not in self.columns
+        ):
+            remedy = "Quote any name or number that holds a comma, or remove the cell."
+            problems.append(Problem(None, "The row has a cell with no header above it.", remedy))
+        return row, problems
+
+
+def find_table(
+    table: Table, sheet: Sheet, found: Findings, *, others_expected: bool = False
+) -> FoundTable:
+    """A fault in the header is raised."""
+    index = sheet.header_index(header_score(table))
+    if index is None:
+        raise fault(
+            f"No header row for {table.name} was found." if sheet.rows else "It is empty.",
+            f"It needs the columns {listed(missing_columns(table, ()), 20)}.",
+            file=sheet.label,
         )
-    return row, problems
+    columns = _place_columns(table, sheet, index, found, others_expected)
+    header = sheet.rows[index][1]
+    body = [row for row in sheet.rows[index + 1 :] if row[1] != header]
+    placed = FoundTable(header, columns, body, NumberStyle(sheet.separator))
+    placed.style.observe(placed.distinct_cells(*NUMERIC))
+    if example := unproven_day_first(placed.distinct_cells(Kind.DATE)):
+        found.note(
+            "dates_day_first",
+            f"Its dates are read day first, so {shown(example)} is {parse_date(example)}.",
+            "If they are month first, write them year first.",
+            file=sheet.label,
+        )
+    return placed
 
 
 def report_row(
@@ -147,39 +188,16 @@ def read_rows(
     others_expected: bool = False,
 ) -> Iterator[Row]:
     """The sound rows. Faults go to `found`, and a fault in the header is raised."""
-    index = sheet.header_index(header_score(table))
-    if index is None:
-        raise fault(
-            f"No header row for {table.name} was found." if sheet.rows else "It is empty.",
-            f"It needs the columns {listed(missing_columns(table, ()), 20)}.",
-            file=sheet.label,
-        )
-    columns = _place_columns(table, sheet, index, found, others_expected)
-    header, body = sheet.rows[index][1], sheet.rows[index + 1 :]
-    style = NumberStyle(sheet.separator)
-    numeric = [position for position, column in columns.items() if column.kind in NUMERIC]
-    style.observe({cells[n] for _, cells in body for n in numeric if n < len(cells)})
-    dated = [position for position, column in columns.items() if column.kind is Kind.DATE]
-    texts = dict.fromkeys(cells[n] for _, cells in body for n in dated if n < len(cells))
-    if example := unproven_day_first(texts):
-        cause = f"Its dates are read day first, so {shown(example)} is {parse_date(example)}."
-        found.note(
-            "dates_day_first",
-            cause,
-            "If they are month first, write them year first.",
-            file=sheet.label,
-        )
+    placed = find_table(table, sheet, found, others_expected=others_expected)
     defaults = {c.name: c.default and c.default.value for c in table.columns}
     faulty = 0
-    for number, cells in body:
-        if cells == header:
-            continue
-        values, problems = _read_row(cells, header, columns, style)
+    for number, cells in placed.body:
+        values, problems = placed.read(cells)
         row = defaults | values | {"source_file": sheet.label, "source_row": number}
         if row.get("year_fy"):  # NESO's portal names a year by the one in which it ends.
             row["charging_year"] = str(ChargingYear(row["year_fy"] - 1))
-        for cause, remedy in problems:
-            report_row(row, cause, remedy, year, found)
+        for problem in problems:
+            report_row(row, problem.cause, problem.remedy, year, found)
         if not problems:
             yield row
         elif (faulty := faulty + 1) == _MOST_FAULTY_ROWS:
