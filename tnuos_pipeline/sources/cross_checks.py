@@ -71,6 +71,19 @@ def _check_units(rows: list[Row], found: Findings) -> None:
                 )
 
 
+def _check_blank_units(rows: list[Row], found: Findings) -> None:
+    firsts: dict[tuple[object, ...], Row] = {}
+    for row in (row for row in rows if not row["bm_unit"]):
+        first = firsts.setdefault(tuple(row[c.name] for c in own_columns(inputs.APPENDIX_C)), row)
+        if first is not row:
+            found.warn(
+                "unit_rows_alike",
+                f"It has no BM Unit and is the same as row {first['source_row']}; both count.",
+                "Remove it if it is a repeat, or else add the two up in one row.",
+                **place_of(row),
+            )
+
+
 def _check_tec(rows: list[Row], found: Findings) -> None:
     for row in rows:
         if row["product"] != Product.TEC and not row["effective_to"]:
@@ -133,6 +146,7 @@ def station_tables(
     for row in rows[inputs.APPENDIX_C]:
         row["bm_unit"] = elexon_ids.get(row["bm_unit"], row["bm_unit"])
     _check_units(rows[inputs.APPENDIX_C], found)
+    _check_blank_units(rows[inputs.APPENDIX_C], found)
     _check_tec(rows[inputs.TEC_HISTORY], found)
     return _frames({inputs.STATIONS: stations} | rows)
 

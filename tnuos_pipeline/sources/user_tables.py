@@ -85,4 +85,7 @@ class UserTables:
         with found.collecting():
             if sheet := self._sheet(table, found):
                 rows.extend(read_rows(table, sheet, found, year))
+        if table is APPENDIX_C:  # Two like units that have no id yet are still two.
+            named = without_repeats(table, [row for row in rows if row["bm_unit"]], found)
+            return named + [row for row in rows if not row["bm_unit"]]
         return without_repeats(table, rows, found, year)
