@@ -20,6 +20,8 @@ class Parameters:
     price_control: str
     price_control_start: ChargingYear
     billed_method: Method
+    other_formulas: str | None
+    """How the formulas on which the year was really billed differ from today's."""
     categories: Mapping[Technology, Category]
     embedded_threshold_mw: float
     large_substation_mw: float
@@ -66,6 +68,7 @@ def parameters_for(year: ChargingYear) -> Parameters:
         price_control=control["name"],
         price_control_start=ChargingYear.parse(control["first_year"]),
         billed_method=Method(_in_force("billed_method", year)["method"]),
+        other_formulas=_in_force("formulas", year).get("difference"),
         categories={Technology(name): kind for kind in Category for name in members[kind]},
         **{key: value for key, value in _in_force("constants", year).items() if key not in _DATES},
     )

@@ -12,6 +12,10 @@ from tnuos_pipeline.schemas.table import Row, Table
 from tnuos_pipeline.sources.sheets import Sheet
 from tnuos_pipeline.sources.tables import has_table, header_score, own_columns, read_rows
 
+SMALL_GENERATOR_DISCOUNT = (
+    c.tariff("small_generator_discount", "").also("small gen discount", "small generators discount")
+).or_blank
+
 
 def _as_on_portal(table: Table) -> Table:
     issue = (
@@ -20,7 +24,8 @@ def _as_on_portal(table: Table) -> Table:
         c.day("published_date", "").or_blank,
     )
     own = [column for column in own_columns(table) if column is not c.CHARGING_YEAR]
-    return replace(table, columns=(*issue, *own))
+    discount = [SMALL_GENERATOR_DISCOUNT] if table is inputs.WIDER_TARIFFS else []
+    return replace(table, columns=(*issue, *own, *discount))
 
 
 LAYOUTS = {

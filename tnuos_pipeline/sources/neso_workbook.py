@@ -21,6 +21,7 @@ Found = Iterator[tuple[int, Issue, Cells]]
 _ISSUE = re.compile(r"(20\d\d/\d\d)\s+([a-z]+)")
 _FORECASTS = re.compile(r"initial|forecast|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*")
 _NAMED_YEAR = re.compile(r"(?<!\d)20\d\d[-_](20)?\d\d(?!\d)")
+_DISCOUNT = re.compile(r"^smallgen(erators?)?discount")
 _MITS_TITLE = "mitsnodes"
 _ADJUSTMENT_ROWS = (
     ("totalgenerationoutput", 1),
@@ -201,6 +202,19 @@ def _mits_nodes(sheet: Sheet, issue: Issue, charged: list[Row]) -> Found:
             yield number, issue, (name, 0)
 
 
+def _warn_of_discount(sheet: Sheet, found: Findings) -> None:
+    for number, cells in sheet.rows:
+        if any(_DISCOUNT.search(header_key(cell)) for cell in cells):
+            found.warn(
+                "small_generator_discount",
+                "The tariffs carry a small generator discount, which is not applied.",
+                "Take it off the bill of any station that had it.",
+                file=sheet.label,
+                row=number,
+            )
+            return
+
+
 def read_workbook(
     sheets: list[Sheet], label: str, year: ChargingYear, found: Findings, wanted: Collection[Table]
 ) -> dict[Table, list[Row]]:
@@ -212,6 +226,8 @@ def read_workbook(
             with found.collecting():
                 rows = _typed(table, sheet, read(sheet, issue), year, found)
                 tables.setdefault(table, []).extend(rows)
+                if table is inputs.WIDER_TARIFFS and issue[0] == year:
+                    _warn_of_discount(sheet, found)
     circuits = tables.get(inputs.CIRCUIT_TARIFFS, [])
     for sheet in sheets:
         if title_of(sheet) == _MITS_TITLE and circuits:
