@@ -12,8 +12,9 @@ from tests.spreadsheets import workbook
 from tests.support import SHARED, case, needs_shared
 from tnuos_pipeline.domain.findings import Findings
 from tnuos_pipeline.domain.years import ChargingYear
-from tnuos_pipeline.pipeline import stages
-from tnuos_pipeline.rules.capacity.tec import Register
+from tnuos_pipeline.pipeline import graph
+from tnuos_pipeline.rules.capacity.projects import follow_projects, latest_row
+from tnuos_pipeline.rules.capacity.register_tec import register_tec
 from tnuos_pipeline.schemas import inputs
 from tnuos_pipeline.schemas.output import DAILY_OUTPUT, FPN, METERED_OUTPUT
 from tnuos_pipeline.sources.files import InputFile
@@ -40,6 +41,11 @@ def register(*paths):
     return frame
 
 
+def tec_by_id(frame, start):
+    projects = follow_projects(frame)
+    return {latest_row(p).project_id: register_tec(p, ChargingYear(start)) for p in projects}
+
+
 def feed(folder, start, table, units):
     folder.station(units=[(unit, "Coal", 9000) for unit in units], alf=0.5)
     outcome = folder.year_run().data_years.outcome(ChargingYear(start))
@@ -47,10 +53,11 @@ def feed(folder, start, table, units):
     return dict(outcome.tables[table].select("bm_unit", "energy_mwh").rows())
 
 
-def test_the_september_2025_register_gives_nesos_own_tec():
-    latest = register(*PUBLIC.glob("neso/tec-register-*.csv"))
-    assert latest["source_file"][0] == "tec-register-02-september-2025.csv"
-    tec = Register(latest, ChargingYear(2026)).tec
+@pytest.mark.parametrize("issues", ["*-2025.csv", "*.csv"], ids=["alone", "after 2024's"])
+def test_the_september_2025_register_gives_nesos_own_tec(issues):
+    frame = register(*PUBLIC.glob(f"neso/tec-register-{issues}"))
+    assert frame["fault"].is_null().all()
+    tec = tec_by_id(frame, 2026)
     projects = case("neso-2026-27-tec.csv")
     assert len(projects) == 278
     assert sum(abs(tec[row["project_id"]] - float(row["tec_mw"])) < 0.01 for row in projects) >= 267
@@ -79,18 +86,15 @@ def test_the_register_as_excel(tmp_path):
         (tmp_path / "r.xlsx").write_bytes(
             workbook(Notes=[["About"]], Register=[["TEC Register"], *csv.reader(stream)])
         )
-    assert (
-        Register(register(tmp_path / "r.xlsx"), ChargingYear(2027)).tec["a0l4L0000005im7QAA"]
-        == 1318
-    )
+    assert tec_by_id(register(tmp_path / "r.xlsx"), 2027)["a0l4L0000005im7QAA"] == 1318
 
 
 def tariffs(folder, start, publication=None):
     (folder.path / "wider_tariffs.csv").unlink(missing_ok=True)
     folder.settings(f'publication = "{publication}"' if publication else "")
-    outcome = folder.year_run(start).outcome(stages.TARIFFS)
-    assert not outcome.faults
-    return lambda table, column, **equal: outcome.tables[table].filter(**equal)[column].item()
+    run = folder.year_run(start)
+    assert not run.findings(*inputs.TARIFF_TABLES).errors
+    return lambda table, column, **equal: run.table(table).filter(**equal)[column].item()
 
 
 @pytest.mark.parametrize(
@@ -154,7 +158,7 @@ def test_insights_json(folder):
     copy(folder, "elexon/insights/pn*.json", "fpn")
     # MW-minutes: 50 × 1 + 103 × 29 + 107 × 11 + 179 × 19 + 362 × 30
     assert feed(folder, 2026, FPN, ["T_DRAXX-1"]) == {"T_DRAXX-1": pytest.approx(18_475 / 60)}
-    tables = folder.year_run().outcome(stages.HALF_HOURLY).tables
+    tables = folder.year_run().outcome(graph.STAGE_OF[FPN]).tables
     assert tables[METERED_OUTPUT].select("periods", "energy_mwh").row(0) == (3, 0)
     assert tables[FPN]["periods"].item() == 8
 

@@ -17,12 +17,12 @@ _REVENUE = c.money("revenue_gbp", "Revenue to recover in the year", least=0).als
 
 STATIONS = Table(
     "stations",
-    "One row for each power station.",
+    "One row for each power station. It says who may be billed, and where each connects.",
     (
         c.STATION,
         c.ZONE,
         c.day("commissioned", "First day of operation; blank means long ago").or_blank,
-        c.choice("connection", Connection, "How it connects", Connection.TRANSMISSION),
+        c.choice("connection", Connection, "How it connects; blank follows the register").or_blank,
         c.text("tec_project", "The register's name or Project ID, if not the station's").or_blank,
         c.choice("predominant_technology", Technology, "Overrides the largest").or_blank,
         c.capacity("main_circuit_mw", "Its own circuit to shore, for interlink shares").or_blank,
@@ -40,7 +40,8 @@ STATIONS = Table(
 
 APPENDIX_C = Table(
     "appendix_c",
-    "One row for each BM Unit, technology and span of dates. A blank unit is a meter of its own.",
+    "One row for each BM Unit, technology and span of dates. "
+    "It gives technologies their capacities and meters.",
     (
         c.STATION,
         c.BM_UNIT.or_blank,
@@ -56,7 +57,8 @@ APPENDIX_C = Table(
 
 TEC_HISTORY = Table(
     "tec",
-    "One row for each change of TEC, or booking of STTEC or LDTEC.",
+    "One row for each change of TEC, or booking of STTEC or LDTEC. "
+    "It adds to the register, or replaces it.",
     (
         c.STATION,
         _FROM,
@@ -69,7 +71,8 @@ TEC_HISTORY = Table(
 
 GIVEN_ALFS = Table(
     "alfs",
-    "One row for each ALF that replaces the calculation.",
+    "One row for each ALF that replaces the calculation. "
+    "Such a subject needs no half-hourly history.",
     (
         c.CHARGING_YEAR,
         c.STATION,
@@ -85,7 +88,8 @@ GIVEN_ALFS = Table(
 MONTH = c.day("month", "The month billed, as its first day")
 INVOICED = Table(
     "invoiced",
-    "One row for each station and month that has really been billed.",
+    "One row for each station and month that has really been billed. "
+    "Later invoices and the year's balance follow from it.",
     (
         c.STATION,
         MONTH,
@@ -99,25 +103,37 @@ INVOICED = Table(
 
 TEC_REGISTER = Table(
     "tec_register",
-    "One row for each project and stage in the latest issue of NESO's TEC register.",
+    "One row for each row of NESO's TEC register and run of issues that show it unchanged. "
+    "Stations take their TEC from it.",
     (
-        c.text("project", "Project name").also("project name"),
-        c.text("project_id", "Project ID"),
-        c.capacity("connected_mw", "TEC already connected").also("mw connected"),
-        c.capacity("change_mw", "Contracted change", -c.MOST_STATION_MW).also(
-            "mw increase / decrease"
-        ),
-        _FROM.or_blank.also("mw effective from", "mw effective date"),
+        c.text("project", "Project name").also("project name").or_blank,
+        c.text("project_id", "Project ID; early issues have none").or_blank,
+        c.capacity("connected_mw", "TEC already connected").also("mw connected").or_blank,
+        c.capacity("change_mw", "Contracted change", -c.MOST_STATION_MW)
+        .also("mw increase / decrease")
+        .or_blank,
+        _FROM.or_blank.also("mw effective from", "mw effective date", "tec effective from date"),
         c.text("stage", "Stage of the project").or_blank,
         c.text("plant_type", "NESO's description; not relied on").or_blank,
         c.text("agreement_type", "Direct Connection or Embedded").or_blank,
         *c.SOURCE,
+        c.text("project_number", "Project Number, with any stage after it").or_blank,
+        c.CUSTOMER.or_blank,
+        c.text("connection_site", "Where it connects").or_blank,
+        c.text("host_to", "The transmission owner there").or_blank,
+        c.text("status", "Such as Scoping, Built or Terminated").also("project status").or_blank,
+        c.count("copies", "How many times the issue has this very row", 1),
+        c.text("fault", "Why the row cannot be read, with the remedy").or_blank,
+        c.day("previous_issue", "The issue before the first that shows it").or_blank,
+        c.day("first_issue", "The first issue that shows it; blank if undated").or_blank,
+        c.day("last_issue", "The last issue that shows it").or_blank,
+        c.day("next_issue", "The issue after that").or_blank,
     ),
 )
 
 WIDER_TARIFFS = Table(
     "wider_tariffs",
-    "One row for each year and zone, in £/kW.",
+    "One row for each year and zone, in £/kW. They set every wider charge.",
     (
         c.CHARGING_YEAR,
         c.ZONE,
@@ -134,11 +150,12 @@ WIDER_TARIFFS = Table(
         *_TARIFF_SOURCE,
     ),
     key=("charging_year", "zone"),
+    result=True,
 )
 
 GENERIC_ALFS = Table(
     "generic_alfs",
-    "One row for each year and technology.",
+    "One row for each year and technology. They stand in for missing history.",
     (
         c.CHARGING_YEAR,
         c.TECHNOLOGY,
@@ -150,7 +167,7 @@ GENERIC_ALFS = Table(
 
 SUBSTATION_TARIFFS = Table(
     "substation_tariffs",
-    "One row for each year and kind of onshore substation.",
+    "One row for each year and kind of onshore substation. They set onshore substation charges.",
     (
         c.CHARGING_YEAR,
         _VOLTAGE,
@@ -166,7 +183,8 @@ SUBSTATION_TARIFFS = Table(
 
 CIRCUIT_TARIFFS = Table(
     "circuit_tariffs",
-    "One row for each year and substation that has an onshore local circuit.",
+    "One row for each year and substation that has an onshore local circuit. "
+    "They set onshore circuit charges.",
     (
         c.CHARGING_YEAR,
         c.text("substation", "The substation's name").also("substation name"),
@@ -178,7 +196,7 @@ CIRCUIT_TARIFFS = Table(
 
 OFFSHORE_TARIFFS = Table(
     "offshore_tariffs",
-    "One row for each year and offshore generator.",
+    "One row for each year and offshore generator. They set offshore local charges.",
     (
         c.CHARGING_YEAR,
         c.OFFSHORE_GENERATOR,
@@ -192,7 +210,8 @@ OFFSHORE_TARIFFS = Table(
 
 ADJUSTMENT_INPUTS = Table(
     "adjustment_inputs",
-    "One row for each year: what sets the adjustment tariff.",
+    "One row for each year: what sets the adjustment tariff. "
+    "It shows how a change of method moves that tariff.",
     (
         c.CHARGING_YEAR,
         c.number("output_twh", "Forecast output of all generators", most=2000),
@@ -209,7 +228,7 @@ ADJUSTMENT_INPUTS = Table(
 
 INTERLINKS = Table(
     "interlinks",
-    "One row for each offshore interlink.",
+    "One row for each offshore interlink. It says which generators share its cost.",
     (
         c.INTERLINK,
         c.text("station_a", "The station at one end"),
@@ -223,14 +242,15 @@ INTERLINKS = Table(
 
 INTERLINK_REVENUE = Table(
     "interlink_revenue",
-    "One row for each interlink and year.",
+    "One row for each interlink and year. It is what those generators share.",
     (c.INTERLINK, c.CHARGING_YEAR, _REVENUE, *c.SOURCE),
     key=("interlink", "charging_year"),
 )
 
 INTERLINK_SHARES = Table(
     "interlink_shares",
-    "One row for each agreed share, which replaces the formula.",
+    "One row for each agreed share, which replaces the formula. "
+    "It covers negotiation, opting out and opting in.",
     (
         c.INTERLINK,
         c.year("from_year", "First year of the agreement"),
@@ -246,7 +266,8 @@ INTERLINK_SHARES = Table(
 
 OFTO_ASSETS = Table(
     "ofto_assets",
-    "One row for each offshore generator whose tariffs are derived from its OFTO's costs.",
+    "One row for each offshore generator whose tariffs are derived from its OFTO's costs. "
+    "They split its revenue into tariffs.",
     (
         c.OFFSHORE_GENERATOR,
         c.year("first_year", "First year charged"),
@@ -270,7 +291,8 @@ OFTO_ASSETS = Table(
 
 OFTO_REVENUE = Table(
     "ofto_revenue",
-    "One row for each such generator and year.",
+    "One row for each such generator and year. "
+    "It sets their tariffs, and scales them in later years.",
     (c.OFFSHORE_GENERATOR, c.CHARGING_YEAR, _REVENUE, *c.SOURCE),
     key=("offshore_generator", "charging_year"),
 )

@@ -8,13 +8,16 @@ from tnuos_pipeline.domain.findings import Findings
 from tnuos_pipeline.domain.kinds import Publication
 from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.schemas import inputs
+from tnuos_pipeline.schemas.publishers import NESO_PROJECTS
 from tnuos_pipeline.schemas.stage import Made, Step, stage
 from tnuos_pipeline.schemas.table import Table
 from tnuos_pipeline.sources import cross_checks
 from tnuos_pipeline.sources.files import InputFile
 from tnuos_pipeline.sources.folder import REGISTER, TARIFFS, InputFolder
+from tnuos_pipeline.sources.neso_projects import read_neso_projects
 from tnuos_pipeline.sources.tariffs import downloaded_tariffs, tariffs_for_year
 from tnuos_pipeline.sources.tec_register import read_register
+from tnuos_pipeline.sources.unit_list import ElexonIds, check_disputes
 from tnuos_pipeline.sources.user_tables import UserTables
 
 _PRICES = [table for table in inputs.TARIFF_TABLES if table is not inputs.GENERIC_ALFS]
@@ -23,13 +26,15 @@ _PRICES = [table for table in inputs.TARIFF_TABLES if table is not inputs.GENERI
 @stage(Step.STATIONS, *inputs.STATION_TABLES)
 def read_stations(
     station_files: InputFolder,
-    unit_list: tuple[dict[str, str], list[InputFile], Findings],
+    unit_list: tuple[ElexonIds, list[InputFile], Findings],
     year: ChargingYear,
     found: Findings,
 ) -> Made:
     elexon_ids, _, unit_list_findings = unit_list
     found.extend(unit_list_findings)
-    return cross_checks.station_tables(UserTables(station_files), elexon_ids, year, found)
+    tables = cross_checks.station_tables(UserTables(station_files), elexon_ids, year, found)
+    check_disputes(elexon_ids, tables[inputs.APPENDIX_C], found)
+    return tables
 
 
 @stage(Step.REGISTER, inputs.TEC_REGISTER)
@@ -44,13 +49,10 @@ def _tariffs(
     publication: Publication | None,
     found: Findings,
 ) -> Made:
-    tables, notes = UserTables(files), Findings()
+    tables = UserTables(files)
     own = {table: tables.rows(table, year, found) for table in wanted}
     downloaded = downloaded_tariffs(files.files(TARIFFS), year, found, wanted)
-    made = tariffs_for_year(own, downloaded, year, publication, notes)
-    others = tuple(f"{table.name} for" for table in made if table not in wanted)
-    found.extend(each for each in notes if not each.cause.startswith(others))
-    return made
+    return tariffs_for_year(own, downloaded, year, publication, found)
 
 
 @stage(Step.TARIFFS, *_PRICES)
@@ -66,6 +68,13 @@ def read_generic_alfs(
 ) -> Made:
     """Apart from the tariffs, which must not matter in a year that only fixes interlink shares."""
     return _tariffs([inputs.GENERIC_ALFS], tariff_files, year, publication, found)
+
+
+@stage(Step.TARIFFS, NESO_PROJECTS)
+def read_charged_projects(
+    tariff_files: InputFolder, year: ChargingYear, publication: Publication | None, found: Findings
+) -> pl.DataFrame:
+    return read_neso_projects(tariff_files.files(TARIFFS), year, found, publication)
 
 
 @stage(Step.OFFSHORE, *inputs.OFFSHORE_TABLES)

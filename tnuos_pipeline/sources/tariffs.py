@@ -1,4 +1,4 @@
-"""A year's tariffs: the user's own tables first, then `tariffs/`, then the package's figures."""
+"""A year's tariffs: the user's own first, then NESO's firmest, from `tariffs/` or the package."""
 
 from collections import Counter
 from collections.abc import Collection, Mapping
@@ -7,15 +7,21 @@ from datetime import date
 import polars as pl
 
 from tnuos_pipeline.domain.bundled import DATA
-from tnuos_pipeline.domain.findings import Findings
+from tnuos_pipeline.domain.findings import Findings, place_of
 from tnuos_pipeline.domain.kinds import Publication
+from tnuos_pipeline.domain.money import figure
 from tnuos_pipeline.domain.names import counted, listed, name_key
 from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.schemas import inputs
 from tnuos_pipeline.schemas.inputs import tariff_origin
 from tnuos_pipeline.schemas.table import Row, Table
 from tnuos_pipeline.sources.files import InputFile, members, report_unrecognised
-from tnuos_pipeline.sources.neso_portal import portal_score, portal_table, read_portal
+from tnuos_pipeline.sources.neso_portal import (
+    SMALL_GENERATOR_DISCOUNT,
+    portal_score,
+    portal_table,
+    read_portal,
+)
 from tnuos_pipeline.sources.neso_workbook import read_workbook, title_of
 from tnuos_pipeline.sources.sheets import Sheet, read_sheets
 from tnuos_pipeline.sources.tables import header_score, read_rows, without_repeats
@@ -92,27 +98,55 @@ def _layers(
     def in_year(layer: Layer) -> list[Row]:
         return [row for row in layer.get(table, []) if row["charging_year"] == str(year)]
 
-    layers = [in_year(own), *(_one_issue(in_year(layer), wanted) for layer in published)]
+    def firmest_first(wanted: Publication | None) -> list[list[Row]]:
+        issues = filter(None, (_one_issue(in_year(layer), wanted) for layer in published))
+        return sorted(issues, key=lambda rows: list(Publication).index(rows[0]["publication"]))
+
+    layers = [in_year(own), *firmest_first(wanted)]
     if table is inputs.GENERIC_ALFS:  # These seldom differ between a year's publications.
-        layers += [_one_issue(in_year(layer), None) for layer in published]
+        layers += firmest_first(None)
     layers = [rows for rows in layers if rows]
     # Zones are set together, so two sets of wider tariffs are never mixed.
     return layers[:1] if table is inputs.WIDER_TARIFFS else layers
 
 
+def _report_sources(table: Table, rows: list[Row], year: ChargingYear, found: Findings) -> None:
+    if sources := Counter(map(tariff_origin, rows)):
+        words = (f"{counted(count, 'row')} from {origin}" for origin, count in sources.items())
+        found.note("tariff_source", f"{table.name} for {year}: {listed(words)}.")
+    for publication in (Publication.DRAFT, Publication.FORECAST):
+        if early := [row for row in rows if row["publication"] == publication]:
+            names = listed((row[table.key[-1]] for row in early), 3)
+            which = f" for {names}" if len(early) < len(rows) and len(table.key) == 2 else ""
+            found.warn(
+                "tariffs_not_final",
+                f"The {table.name.replace('_', ' ')}{which} are NESO's {publication}, not the "
+                "final ones.",
+                "Add the final ones to tariffs/ when they are out.",
+                file=early[0]["source_file"],
+            )
+    if discounted := [row for row in rows if row.get(SMALL_GENERATOR_DISCOUNT.name)]:
+        discount = abs(discounted[0][SMALL_GENERATOR_DISCOUNT.name])
+        found.warn(
+            "small_generator_discount",
+            f"The {year} tariffs carry a small generator discount of {figure(discount)} GBP/kW, "
+            "which is not applied.",
+            "Take it off the bill of any station that had it.",
+            **place_of(discounted[0]),
+        )
+
+
 def tariffs_for_year(
     own: Layer, downloaded: Layer, year: ChargingYear, wanted: Publication | None, found: Findings
 ) -> dict[Table, pl.DataFrame]:
+    """For each table that `own` has an entry for, even an empty one."""
     published = [downloaded, packaged_tariffs(year)]
     tables = {}
-    for table in inputs.TARIFF_TABLES:
+    for table in own:
         chosen: dict[tuple[str, ...], Row] = {}
         for layer in _layers(table, own, published, year, wanted):
             for row in without_repeats(table, layer, found):
                 chosen.setdefault(tuple(name_key(str(row[name])) for name in table.key), row)
-        frame = tables[table] = table.frame(chosen.values()).sort(table.key)
-        sources = Counter(map(tariff_origin, frame.iter_rows(named=True)))
-        if sources:
-            words = (f"{counted(rows, 'row')} from {origin}" for origin, rows in sources.items())
-            found.note("tariff_source", f"{table.name} for {year}: {listed(words)}.")
+        tables[table] = table.frame(chosen.values()).sort(table.key)
+        _report_sources(table, list(chosen.values()), year, found)
     return tables

@@ -1,74 +1,175 @@
-"""NESO's TEC register, CSV or Excel."""
+"""NESO's TEC register, CSV or Excel: every issue, in order of date."""
 
 import re
-from contextlib import suppress
+from array import array
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from datetime import date
 from pathlib import PurePosixPath
 
 import polars as pl
 
 from tnuos_pipeline.domain.findings import Findings, fault
-from tnuos_pipeline.domain.names import listed
+from tnuos_pipeline.domain.names import counted, listed, name_key
 from tnuos_pipeline.schemas.inputs import TEC_REGISTER
-from tnuos_pipeline.sources.dates import parse_date
+from tnuos_pipeline.schemas.table import Row
+from tnuos_pipeline.sources.cells import tidy
+from tnuos_pipeline.sources.dates import date_within
 from tnuos_pipeline.sources.files import InputFile, members, report_unrecognised
-from tnuos_pipeline.sources.numbers import CellError
-from tnuos_pipeline.sources.sheets import Sheet, read_sheets
-from tnuos_pipeline.sources.tables import header_score, read_rows, without_repeats
+from tnuos_pipeline.sources.register_rows import LAYOUT, Record, RowReader
+from tnuos_pipeline.sources.sheets import Sheet, header_key, read_sheets
+from tnuos_pipeline.sources.tables import header_score
 
-_DATE_IN_NAME = re.compile(
-    r"(?<!\d)(\d{4}-\d\d-\d\d|\d\d?(st|nd|rd|th)?-(\d\d?|[a-z]{3,9})-\d{4}|20\d{6})(?!\d)"
-)
 _COLUMNS_THAT_MARK_IT = 3
+_TEC, _EMBEDDED, _INTERCONNECTOR = "TEC", "embedded", "interconnector"
+_REGISTER_NAMES = {
+    _TEC: re.compile(r"(?<![a-z])tec(reg|(?![a-z]))|transmission.?entry"),
+    _EMBEDDED: re.compile(r"embedded.{0,16}reg|^embedded$"),
+    _INTERCONNECTOR: re.compile(r"interconnector.{0,16}reg|^interconnectors?$"),
+}
+_REVISION = re.compile(r"rev(\d{1,6})\.[^/]*$")
+_SCORE = header_score(LAYOUT)
+
+
+@dataclass(frozen=True)
+class _Issue:
+    label: str
+    day: date | None
+    called_tec: bool
+    records: list[Record]
+    row_numbers: Sequence[int]
 
 
 def issue_date(label: str) -> date | None:
-    """The register does not date itself, but NESO puts the date in the file's name."""
-    name = re.sub(r"[\s_.]+", "-", PurePosixPath(label).name.lower())
-    for match in _DATE_IN_NAME.finditer(name):
-        with suppress(CellError):
-            return parse_date(match[0])
-    return None
+    """NESO puts the date in the file's name."""
+    return date_within(PurePosixPath(label).name)
 
 
-def _issues(file: InputFile, found: Findings) -> list[tuple[date | None, Sheet]]:
-    score, issues = header_score(TEC_REGISTER), []
+def _which_register(header: Sequence[object], names: list[str]) -> str | None:
+    """The embedded register has the TEC register's columns, so only its name may tell."""
+    if any(header_key(cell).startswith(("mwimport", "mwexport")) for cell in header):
+        return _INTERCONNECTOR
+    return next(
+        (k for name in names for k, words in _REGISTER_NAMES.items() if words.search(name.lower())),
+        None,
+    )
+
+
+def _pass_over(label: str, kind: str, found: Findings) -> None:
+    found.warn(
+        "other_register",
+        f"It is NESO's {kind} register, not the TEC register, so is not read.",
+        "Move it out of the folder.",
+        file=label,
+    )
+
+
+def _header_index(sheet: Sheet) -> int | None:
+    return sheet.header_index(lambda cells: _SCORE(cells) >= _COLUMNS_THAT_MARK_IT)
+
+
+def _issues(file: InputFile, reader: RowReader, found: Findings) -> Iterator[_Issue]:
     for member in members(file):
-        sheets = [
-            sheet
-            for sheet in read_sheets(member, score, found)
-            if sheet.header_index(lambda cells: score(cells) >= _COLUMNS_THAT_MARK_IT) is not None
-        ]
-        if not sheets:
+        sheets = read_sheets(member, _SCORE, found, keep=False)
+        headed = [(sheet, index) for sheet in sheets if (index := _header_index(sheet)) is not None]
+        if not headed:
             report_unrecognised(member.label, "NESO's TEC register", found)
-        issues += [(issue_date(member.label) or issue_date(file.label), sheet) for sheet in sheets]
-    return issues
+        path = PurePosixPath(member.label)
+        for sheet, index in headed:
+            above = (tidy(cell) for _, cells in sheet.rows[:index] for cell in cells)
+            title = " ".join([sheet.preamble, *above])
+            kind = _which_register(sheet.rows[index][1], [sheet.name, title, path.stem])
+            if kind in (_EMBEDDED, _INTERCONNECTOR):
+                _pass_over(sheet.label, kind, found)
+                continue
+            places = [sheet.name, path.name, title, *reversed(path.parent.parts)]
+            day = next(filter(None, map(date_within, places)), None)
+            records, numbers = reader.read(sheet, found)
+            yield _Issue(sheet.label, day, kind == _TEC, records, array("l", numbers))
 
 
-def _latest(issues: list[tuple[date | None, Sheet]], found: Findings) -> Sheet:
-    newest = max((day for day, _ in issues if day), default=None)
-    rivals = [sheet for day, sheet in issues if day in (newest, None)]
-    if any(sheet.rows != rivals[0].rows for sheet in rivals):
-        raise fault(
-            f"Which issue is the latest cannot be told: {listed(s.label for s in rivals)}.",
-            "Put each one's date in its name, as in tec-register-2025-09-02.csv, or keep one.",
-            file=rivals[0].label,
-        )
-    if older := [sheet.label for _, sheet in issues if sheet is not rivals[0]]:
-        found.note(
-            "register_issues",
-            f"This latest issue is used, and not {listed(older)}.",
-            file=rivals[0].label,
-        )
-    return rivals[0]
+def _names(issue: _Issue) -> set[str]:
+    return {name_key(record.values.get("project", "")) for record in issue.records}
+
+
+def _has_direct_connection(issue: _Issue) -> bool:
+    return any("direct" in each.values.get("agreement_type", "").lower() for each in issue.records)
+
+
+def _without_embedded(issues: list[_Issue], found: Findings) -> list[_Issue]:
+    """Under a name that says nothing, it has no direct connection and none of the projects."""
+    doubted = [each for each in issues if not (each.called_tec or _has_direct_connection(each))]
+    known = next((each for each in reversed(issues) if _has_direct_connection(each)), None)
+    others = [each for each in doubted if known and _names(known).isdisjoint(_names(each))]
+    for issue in others:
+        _pass_over(issue.label, _EMBEDDED, found)
+    return [issue for issue in issues if issue not in others]
+
+
+def _revision(issue: _Issue) -> int:
+    return int(match[1]) if (match := _REVISION.search(issue.label)) else 1
+
+
+def _one_a_day(issues: list[_Issue]) -> list[_Issue]:
+    """A copy of an issue counts once, and `-rev2` replaces the first of its day."""
+    by_day: dict[date | None, list[_Issue]] = {}
+    for issue in sorted(issues, key=lambda each: (each.day or date.max, -_revision(each))):
+        by_day.setdefault(issue.day, []).append(issue)
+    kept = [rivals[0] for day, rivals in by_day.items() if day or len(by_day) == 1]
+    for day, rivals in by_day.items():
+        copied = kept if day is None else rivals[:1]
+        for issue in rivals:
+            replaced = day and _revision(issue) < _revision(rivals[0])
+            if not replaced and not any(
+                issue is each or set(issue.records) == set(each.records) for each in copied
+            ):
+                labels = dict.fromkeys(each.label for each in (issue, *copied))
+                raise fault(
+                    f"The order of these issues cannot be told: {listed(labels)}.",
+                    "Put each one's date in its name, as in tec-register-2025-09-02.csv, or keep "
+                    "one.",
+                    file=issue.label,
+                )
+    return kept
+
+
+def _runs(issues: list[_Issue]) -> list[Row]:
+    """Each row once for each run of issues that show it."""
+    rows: list[Row] = []
+    current: dict[tuple[Record, int], Row] = {}
+    previous = None
+    for issue in issues:
+        shown = Counter(issue.records).items()
+        for key in current.keys() - shown:
+            current.pop(key).update(last_issue=previous, next_issue=issue.day)
+        numbers = dict(zip(issue.records[::-1], issue.row_numbers[::-1], strict=True))
+        for record, copies in [key for key in shown if key not in current]:
+            row = current[record, copies] = record.values | {
+                "source_file": issue.label,
+                "source_row": numbers[record],
+                "copies": copies,
+                "previous_issue": previous,
+                "first_issue": issue.day,
+                "last_issue": issues[-1].day,
+            }
+            rows.append(row)
+        previous = issue.day
+    return rows
 
 
 def read_register(files: list[InputFile], found: Findings) -> pl.DataFrame:
-    issues = []
+    """A row that cannot be read is kept with its fault, as it matters only if it is used."""
+    reader, issues = RowReader(), list[_Issue]()
     for file in files:
         with found.collecting():
-            issues += _issues(file, found)
-    if not issues:
-        return TEC_REGISTER.frame()
-    rows = list(read_rows(TEC_REGISTER, _latest(issues, found), found, others_expected=True))
-    return TEC_REGISTER.frame(without_repeats(TEC_REGISTER, rows, found))
+            issues += _issues(file, reader, found)
+    issues = _one_a_day(_without_embedded(issues, found))
+    if len(issues) > 1:
+        found.note(
+            "register_issues",
+            f"{counted(len(issues), 'issue')} are used, each for its own dates, from "
+            f"{issues[0].day} to {issues[-1].day}.",
+            file=issues[-1].label,
+        )
+    return TEC_REGISTER.frame(_runs(issues))

@@ -1,189 +1,163 @@
-"""Who is liable in a year, and with which technologies."""
+"""Who is liable in a year, on what TEC, and with which technologies."""
 
-from collections.abc import Mapping
-from datetime import date
-from math import fsum, isclose
-from typing import Any
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
 
-import polars as pl
-
-from tnuos_pipeline.domain.findings import Findings, fault, place_of
+from tnuos_pipeline.domain.findings import Findings, fault
 from tnuos_pipeline.domain.kinds import Connection, Technology
-from tnuos_pipeline.domain.money import figure, six_places
 from tnuos_pipeline.domain.names import listed
 from tnuos_pipeline.domain.parameters import Parameters
 from tnuos_pipeline.domain.technologies import technology_named
 from tnuos_pipeline.domain.years import ChargingYear
-from tnuos_pipeline.rules.capacity.tec import Register, change_days, highest_tec, in_force
-from tnuos_pipeline.schemas.table import Row, rows_by
-from tnuos_pipeline.schemas.workings import FLEET, NOT_LIABLE, TECHNOLOGIES
+from tnuos_pipeline.rules.capacity.holdings import Holding, permanent_tec
+from tnuos_pipeline.rules.capacity.listings import Entry, is_embedded, plant_types
+from tnuos_pipeline.rules.capacity.projects import Project, listing_in
+from tnuos_pipeline.rules.capacity.stations import (
+    Station,
+    check_connection,
+    connection_of,
+    exemption,
+    place,
+)
+from tnuos_pipeline.rules.capacity.tec import LONG_AGO, Days, common, in_force, within, year_days
+from tnuos_pipeline.rules.capacity.tec_checks import check_against_register
+from tnuos_pipeline.rules.capacity.technologies import (
+    Mix,
+    Plant,
+    mix_in,
+    predominant_technology,
+    present,
+)
+from tnuos_pipeline.schemas.table import Row
+
+
+class Liable(NamedTuple):
+    """A row of `fleet`, and the station's technologies."""
+
+    station: Station
+    connection: Connection
+    tec_mw: float
+    tec_source: str
+    predominant_technology: Technology
+    customer: str | None
+    mix: Mix
+
+
+class Exempt(NamedTuple):
+    """A row of `not_liable`."""
+
+    station: str
+    reason: str
 
 
 def units_in_year(units: list[Row], year: ChargingYear) -> list[Row]:
     return [unit for unit in units if in_force(unit, year.first_day, year.last_day)]
 
 
-def _capacity_on(units: list[Row], day: date) -> dict[Technology, float]:
-    parts: dict[Technology, list[float]] = {}
-    for unit in units:
-        if in_force(unit, day, day):
-            parts.setdefault(Technology(unit["technology"]), []).append(unit["max_capacity_mw"])
-    return {technology: six_places(fsum(each)) for technology, each in parts.items()}
+def _agreement(project: Project, year: ChargingYear) -> Entry | None:
+    """As it stood when the year began, or else as first given: later issues rewrite nothing."""
+    given = [
+        (listed.issued, listed.rows[0])
+        for listed in project
+        if listed.rows and is_embedded(listed.rows[0]) is not None
+    ]
+    by_then = [row for issued, row in given if issued <= year.first_day]
+    return by_then[-1] if by_then else next((row for _, row in given), None)
 
 
-def _year_capacity(units: list[Row], year: ChargingYear) -> dict[Technology, float]:
-    """CAP: the highest on any day; present on any day counts for the year [FMR, ours]."""
-    highest: dict[Technology, float] = {}
-    for day in change_days(units, year.first_day, year.last_day):
-        for technology, capacity in _capacity_on(units, day).items():
-            highest[technology] = max(capacity, highest.get(technology, 0.0))
-    return dict(sorted(highest.items()))
+def _history(
+    station: Station, mix: Mix, given_alfs: Collection[str | None], year: ChargingYear
+) -> Days | None:
+    """The days that its load factors are measured over; None if they are all given."""
+    subjects = set(mix.capacity_mw) if mix.multi_technology else {None}
+    if subjects.issubset(given_alfs):
+        return None
+    window = Days(year.history[0].first_day, year.history[-1].last_day)
+    return common(window, Days(station.commissioned or LONG_AGO, window.last))
 
 
-def predominant_technology(
-    capacity_mw: Mapping[Technology, float], named: Technology | None, **place: Any
-) -> Technology:
-    if named:
-        if named in capacity_mw:
-            return named
-        cause = f"Its predominant technology, {named}, is not one that it has in the year."
-    else:
-        most = max(capacity_mw.values())
-        largest = [technology for technology, mw in capacity_mw.items() if mw == most]
-        if len(largest) == 1:
-            return largest[0]
-        cause = f"{' and '.join(largest)} tie for the largest capacity, at {figure(most)} MW."
-    raise fault(cause, f"Name one of {listed(capacity_mw)} as predominant_technology.", **place)
-
-
-def _mix_changed(
-    units: list[Row], capacity: Mapping[Technology, float], year: ChargingYear
-) -> bool:
-    whole = sum(capacity.values())
-    for day in change_days(units, year.history[0].first_day, year.last_day):
-        then = _capacity_on(units, day)
-        then_whole = sum(then.values())
-        if then_whole and not all(
-            isclose(then.get(each, 0) / then_whole, capacity.get(each, 0) / whole)
-            for each in {*then, *capacity}
-        ):
-            return True
-    return False
-
-
-def _note_plant_type(
-    name: str, project: list[Row], capacity: Mapping[Technology, float], found: Findings
-) -> None:
-    words = sorted({w for row in project for w in (row["plant_type"] or "").split(";") if w})
-    if words and set(capacity) - {technology_named(word) for word in words}:
-        found.note(
-            "plant_type_differs",
-            f"The register calls it {';'.join(words)!r}; Appendix C has {listed(capacity)}, "
-            "which is used.",
-            **{**place_of(project[0]), "station": name},
+def _report_exempt(holding: Holding, reason: str, year: ChargingYear, found: Findings) -> None:
+    name = holding.station.station
+    found.note("not_liable", f"Not liable: {reason}.", station=name)
+    if any(each.mw for each in within([*holding.sttec, *holding.ldtec], year_days(year))):
+        found.warn(
+            "short_term_not_charged",
+            "Its STTEC or LDTEC is not charged, as it is not liable.",
+            station=name,
         )
 
 
-def _exemption(station: Row, tec_mw: float, parameters: Parameters) -> str | None:
-    if station["connection"] == Connection.INTERCONNECTOR:
-        return "it is an interconnector"
-    if tec_mw == 0:
-        return f"it holds no TEC in {parameters.year}"
-    threshold = parameters.embedded_threshold_mw
-    if station["connection"] == Connection.EMBEDDED and tec_mw < threshold:
-        return f"it is embedded and its TEC of {figure(tec_mw)} MW is under {figure(threshold)} MW"
-    return None
+def _check_plant(station: Station, plant: Sequence[Plant], mix: Mix, found: Findings) -> None:
+    for each in plant:
+        if not each.max_capacity_mw:
+            found.warn(
+                "unit_without_capacity",
+                f"{each.bm_unit or each.technology} has a Maximum Capacity of 0, so takes no "
+                "share of TEC.",
+                station=station.station,
+                file=each.source_file,
+                row=each.source_row,
+            )
+    if mix.shared_meters:
+        found.note(
+            "shared_meter",
+            f"{listed(mix.shared_meters)} meters more than one technology, so every method gives "
+            "the baseline.",
+            station=station.station,
+        )
 
 
-def _describe(
-    station: Row, units: list[Row], year: ChargingYear, found: Findings
-) -> tuple[Row, dict[Technology, float]]:
-    name = station["station"]
-    capacity = _year_capacity(units, year)
-    if not sum(capacity.values()):
+def _check_plant_type(holding: Holding, mix: Mix, year: ChargingYear, found: Findings) -> None:
+    """The register's Plant Type is unreliable, so a mismatch is only a note."""
+    listing = listing_in(holding.project, year)
+    words = plant_types(listing)
+    if words and set(mix.capacity_mw) - set(map(technology_named, words)):
+        found.note(
+            "plant_type_differs",
+            f"The register calls it {';'.join(words)!r}; Appendix C has "
+            f"{listed(mix.capacity_mw)}, which is used.",
+            **place(holding.station, listing.rows[0]),
+        )
+
+
+def _customer(holding: Holding, year: ChargingYear) -> str | None:
+    if holding.station.customer or not holding.project:
+        return holding.station.customer
+    rows = listing_in(holding.project, year).rows
+    return next((row.customer for row in rows if row.customer), None)
+
+
+def assess(
+    holding: Holding,
+    plant: Sequence[Plant],
+    given_alfs: Collection[str | None],
+    parameters: Parameters,
+    found: Findings,
+) -> Liable | Exempt:
+    """`given_alfs` are the technologies that have one, and None if the station has."""
+    station, year, days = holding.station, parameters.year, year_days(parameters.year)
+    spans = within(permanent_tec(holding), days)
+    tec_mw, source = max(((span.mw, span.source) for span in spans), default=(0.0, ""))
+    agreement = _agreement(holding.project, year)
+    connection, mix = connection_of(station, agreement), mix_in(plant, days)
+    reason = exemption(connection, tec_mw, parameters)
+    if holding.project:
+        history = None if reason else _history(station, mix, given_alfs, year)
+        check_against_register(holding, year, history, found)
+    if agreement:
+        check_connection(station, agreement, tec_mw, parameters, found)
+    if reason:
+        _report_exempt(holding, reason, year, found)
+        return Exempt(station.station, reason)
+    if not any(mix.capacity_mw.values()):
         raise fault(
             f"It holds TEC in {year} but has no BM Unit with any Maximum Capacity in force then.",
             "Add its units to appendix_c, or end its TEC in the tec table.",
-            **place_of(station),
+            **place(station),
         )
-    named = station["predominant_technology"]
-    main = predominant_technology(capacity, named and Technology(named), **place_of(station))
-    metered: dict[str, set[str]] = {}
-    for unit in units_in_year(units, year):
-        if unit["bm_unit"]:
-            metered.setdefault(unit["bm_unit"], set()).add(unit["technology"])
-        if not unit["max_capacity_mw"]:
-            found.warn(
-                "unit_without_capacity",
-                f"{unit['bm_unit'] or unit['technology']} has a Maximum Capacity of 0, so takes "
-                "no share of TEC.",
-                **place_of(unit),
-            )
-    shared = sorted(unit for unit, technologies in metered.items() if len(technologies) > 1)
-    if shared:
-        found.note(
-            "shared_meter",
-            f"{listed(shared)} meters more than one technology, so every method gives the "
-            "baseline.",
-            station=name,
-        )
-    if _mix_changed(units, capacity, year):
-        found.note(
-            "technology_mix_changed",
-            f"Its mix of technologies has changed since {year.history[0]}. Each day's output is "
-            "set against that day's share of TEC, which lowers an older technology's shared "
-            "charge for some years after a new one joins it.",
-            station=name,
-        )
-    multi = len(capacity) > 1 and not shared
-    return {"predominant_technology": main, "multi_technology": multi}, capacity
-
-
-def liable_fleet(
-    stations: pl.DataFrame,
-    appendix_c: pl.DataFrame,
-    periods: pl.DataFrame,
-    register: Register,
-    parameters: Parameters,
-    found: Findings,
-) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
-    """The `fleet`, `technologies` and `not_liable` tables."""
-    year = parameters.year
-    units, held = rows_by(appendix_c, "station"), rows_by(periods, "station")
-    fleet, technologies, exempt = [], [], []
-    for station in stations.iter_rows(named=True):
-        name = station["station"]
-        if name not in held and station["connection"] != Connection.INTERCONNECTOR:
-            continue  # Its TEC is at fault, and has been reported.
-        tec_mw = highest_tec(held.get(name, []), year.first_day, year.last_day)
-        if reason := _exemption(station, tec_mw, parameters):
-            exempt.append({"station": name, "reason": reason})
-            found.note("not_liable", f"Not liable: {reason}.", station=name)
-            if any(
-                (p["sttec_mw"] or p["ldtec_mw"])
-                and year.first_day <= p["last_day"]
-                and p["first_day"] <= year.last_day
-                for p in held.get(name, [])
-            ):
-                found.warn(
-                    "short_term_not_charged",
-                    "Its STTEC or LDTEC is not charged, as it is not liable.",
-                    station=name,
-                )
-            continue
-        with found.collecting():
-            mix, capacity = _describe(station, units.get(name, []), year, found)
-            source = held[name][0]["tec_source"]
-            fleet.append(station | mix | {"tec_mw": tec_mw, "tec_source": source})
-            technologies += [
-                {
-                    "station": name,
-                    "technology": technology,
-                    "category": parameters.categories[technology],
-                    "max_capacity_mw": mw,
-                }
-                for technology, mw in capacity.items()
-            ]
-            for project_id in register.candidates(station)[:1]:
-                _note_plant_type(name, register.projects[project_id], capacity, found)
-    return FLEET.frame(fleet), TECHNOLOGIES.frame(technologies), NOT_LIABLE.frame(exempt)
+    named = Technology(station.predominant_technology) if station.predominant_technology else None
+    main = predominant_technology(mix.capacity_mw, named, **place(station))
+    _check_plant(station, present(plant, days), mix, found)
+    if holding.project:
+        _check_plant_type(holding, mix, year, found)
+    return Liable(station, connection, tec_mw, source, main, _customer(holding, year), mix)

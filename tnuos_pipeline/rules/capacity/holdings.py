@@ -1,0 +1,109 @@
+"""A station's TEC through time, from its own `tec` rows and its project in the register."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+from math import fsum
+from typing import NamedTuple
+
+from tnuos_pipeline.domain.kinds import Product
+from tnuos_pipeline.domain.years import ChargingYear
+from tnuos_pipeline.rules.capacity.projects import Project
+from tnuos_pipeline.rules.capacity.register_tec import register_spans
+from tnuos_pipeline.rules.capacity.stations import Station
+from tnuos_pipeline.rules.capacity.tec import (
+    ALL_TIME,
+    DAY,
+    FAR_AHEAD,
+    LONG_AGO,
+    Days,
+    Span,
+    common,
+    cut_by,
+    days_of,
+    highest,
+    joined,
+    within,
+    year_days,
+)
+from tnuos_pipeline.schemas.table import Row
+
+
+class Holding(NamedTuple):
+    station: Station
+    permanent: Sequence[Span] = ()
+    """Its rows of `tec`, earliest first."""
+    sttec: Sequence[Span] = ()
+    ldtec: Sequence[Span] = ()
+    project: Project = ()
+
+
+def own_holding(station: Station, tec: Sequence[Row]) -> Holding:
+    def rows_for(product: Product) -> list[Span]:
+        rows = (row for row in tec if row["product"] == product)
+        return sorted(Span(days_of(row), row["tec_mw"], row["source_file"]) for row in rows)
+
+    return Holding(station, *map(rows_for, (Product.TEC, Product.STTEC, Product.LDTEC)))
+
+
+def own_from(holding: Holding) -> date:
+    """The day from which `tec` rows replace the register [ours]."""
+    return holding.permanent[0].days.first if holding.permanent else FAR_AHEAD + DAY
+
+
+def before_own_rows(holding: Holding) -> Days:
+    return Days(LONG_AGO, own_from(holding) - DAY)
+
+
+def register_serves(holding: Holding) -> bool:
+    """Before `tec` rows, only if an issue dated before them shows the project connected [ours]."""
+    return not holding.permanent or any(
+        listed.issued < own_from(holding) and listed.connected_mw > 0 for listed in holding.project
+    )
+
+
+def _own_level(rows: Sequence[Span], days: Days) -> float:
+    """Each row replaces the one before, which does not come back when it ends."""
+    started = [row for row in rows if row.days.first <= days.first]
+    return highest(started[-1:], days)
+
+
+def _own_spans(rows: Sequence[Span]) -> list[Span]:
+    pieces = cut_by(ALL_TIME, (row.days for row in rows))
+    return [Span(days, _own_level(rows, days), rows[0].source) for days in pieces]
+
+
+def permanent_tec(holding: Holding) -> list[Span]:
+    """On every day, from long ago to far ahead."""
+    if not holding.permanent:
+        return register_spans(holding.project)
+    own = _own_spans(holding.permanent)
+    if not register_serves(holding):
+        return joined(own)
+    earlier = within(register_spans(holding.project), before_own_rows(holding))
+    return earlier + joined(within(own, Days(own_from(holding), FAR_AHEAD)))
+
+
+def year_tec(holding: Holding, year: ChargingYear) -> float:
+    return highest(permanent_tec(holding), year_days(year))
+
+
+def _booked(bookings: Iterable[Span], days: Days) -> float:
+    return fsum(booking.mw for booking in bookings if common(booking.days, days))
+
+
+def periods_of(holding: Holding) -> list[Row]:
+    """Its rows of `tec_periods`."""
+    bookings = [booking.days for booking in (*holding.sttec, *holding.ldtec)]
+    return [
+        {
+            "station": holding.station.station,
+            "first_day": days.first,
+            "last_day": days.last,
+            "tec_mw": max(span.mw, 0),
+            "sttec_mw": _booked(holding.sttec, days),
+            "ldtec_mw": _booked(holding.ldtec, days),
+            "tec_source": span.source,
+        }
+        for span in permanent_tec(holding)
+        for days in cut_by(span.days, bookings)
+    ]

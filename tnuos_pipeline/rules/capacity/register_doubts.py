@@ -1,0 +1,187 @@
+"""What may be wrong with a TEC taken from the register [ours].
+
+Each doubt is valued by working the same rule on the register as it might have been.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from tnuos_pipeline.domain.findings import Doubt, Findings, fault
+from tnuos_pipeline.domain.money import figure
+from tnuos_pipeline.domain.years import ChargingYear
+from tnuos_pipeline.rules.capacity.holdings import (
+    Holding,
+    before_own_rows,
+    own_from,
+    permanent_tec,
+    year_tec,
+)
+from tnuos_pipeline.rules.capacity.listings import (
+    Listing,
+    repeated_changes,
+    repeated_connected_mw,
+    undated_mw,
+)
+from tnuos_pipeline.rules.capacity.projects import Project, latest_row, row_in, serving
+from tnuos_pipeline.rules.capacity.register_tec import level_on, readable, register_spans
+from tnuos_pipeline.rules.capacity.stations import place
+from tnuos_pipeline.rules.capacity.tec import DAY, Days, common, within
+
+_SETTLE = "A row in the tec table settles it."
+
+
+class Case(NamedTuple):
+    holding: Holding
+    year: ChargingYear
+    history: Days | None
+    """The earlier days on which its TEC bears on the bill, through its load factor."""
+    relevant: Sequence[Days]
+    """Those and the year's days, so far as the register serves them."""
+
+
+def require_sound(case: Case) -> None:
+    """A bad row is an error only where a listed station uses it."""
+    station, project = case.holding.station, case.holding.project
+    used = serving(project, *case.relevant) if readable(project) else project
+    faults = Findings()
+    for row in (row for listed in used for row in listed.rows):
+        if row.fault:
+            faults.error(row.fault, "Or give its TEC in the tec table.", **place(station, row))
+    faults.raise_errors()
+    spans = register_spans(project)
+    if any(span.mw < 0 for days in case.relevant for span in within(spans, days)):
+        raise fault(
+            "Its register rows add up to a negative TEC.",
+            "Give its TEC in the tec table.",
+            **place(station, row_in(project, case.year)),
+        )
+
+
+def _doubt(case: Case, otherwise: Project) -> Doubt | None:
+    """The year's TEC if the register were otherwise, unless that makes no difference."""
+    tec_mw = year_tec(case.holding._replace(project=otherwise), case.year)
+    return None if tec_mw == year_tec(case.holding, case.year) else Doubt(tec_mw=tec_mw)
+
+
+def _last_with(case: Case, trait: Callable[[Listing], object]) -> Listing | None:
+    return next(filter(trait, reversed(serving(case.holding.project, *case.relevant))), None)
+
+
+def _adding(project: Project, left_out: Callable[[Listing], float]) -> Project:
+    return tuple(replace(each, connected_mw=each.connected_mw + left_out(each)) for each in project)
+
+
+def _undated(case: Case, found: Findings) -> None:
+    if listed := _last_with(case, undated_mw):
+        found.warn(
+            "change_undated",
+            f"The register has a change of {figure(undated_mw(listed))} MW with no date, which is "
+            "left out.",
+            _SETTLE,
+            doubt=_doubt(case, _adding(case.holding.project, undated_mw)),
+            **place(case.holding.station, listed.rows[0]),
+        )
+
+
+def _repeated_figure(case: Case, found: Findings) -> None:
+    if listed := _last_with(case, repeated_connected_mw):
+        found.warn(
+            "connected_repeats",
+            "Its rows in the register repeat a connected figure, which counts once; equal stages "
+            f"would add {figure(repeated_connected_mw(listed))} MW.",
+            _SETTLE,
+            doubt=_doubt(case, _adding(case.holding.project, repeated_connected_mw)),
+            **place(case.holding.station, listed.rows[0]),
+        )
+
+
+def _repeated_row(case: Case, found: Findings) -> None:
+    if listed := _last_with(case, repeated_changes):
+        otherwise = tuple(
+            replace(each, changes=each.changes + repeated_changes(each))
+            for each in case.holding.project
+        )
+        found.warn(
+            "register_row_repeats",
+            "The register has the same row more than once, and its change of TEC counts once.",
+            _SETTLE,
+            doubt=_doubt(case, otherwise),
+            **place(case.holding.station, listed.rows[0]),
+        )
+
+
+def _slipped(case: Case, found: Findings) -> None:
+    project = case.holding.project
+    if doubt := _doubt(case, tuple(replace(each, unconnected_mw=0) for each in project)):
+        found.note(
+            "increase_slipped",
+            f"The register promised it {figure(doubt.tec_mw)} MW in {case.year}, but a later issue "
+            "shows that the increase had not come.",
+            doubt=doubt,
+            **place(case.holding.station, latest_row(project)),
+        )
+
+
+def _dropped(case: Case, found: Findings) -> None:
+    project = case.holding.project
+    gone = _last_with(case, lambda listed: not listed.rows)
+    if gone and (doubt := _doubt(case, tuple(each for each in project if each.rows))):
+        found.warn(
+            "project_dropped",
+            f"The register of {gone.issued} no longer lists it, so it holds nothing from then.",
+            "If it goes by another name and ID, or that issue is cut short, add a tec row.",
+            doubt=doubt,
+            **place(case.holding.station, row_in(project, case.year)),
+        )
+
+
+def _differs_within(one: Holding, other: Holding, days: Days) -> bool:
+    ours, theirs = (within(permanent_tec(each), days) for each in (one, other))
+    return any(a.mw != b.mw for a in ours for b in theirs if common(a.days, b.days))
+
+
+def _unforetold(case: Case, index: int, found: Findings) -> None:
+    """The change came at some time between two issues, and counts from the later."""
+    holding, project = case.holding, case.holding.project
+    listed = project[index]
+    foretold, shown = (level_on(project[start:], listed.issued) for start in (index - 1, index))
+    if foretold == shown or listed.issued >= own_from(holding):
+        return
+    soonest = replace(listed, issued=listed.previous_issue + DAY)
+    otherwise = (*project[:index], soonest, *project[index + 1 :])
+    doubt = _doubt(case, otherwise)
+    if doubt or (
+        case.history and _differs_within(holding, holding._replace(project=otherwise), case.history)
+    ):
+        found.warn(
+            "change_date_unknown",
+            f"Its TEC went from {figure(foretold)} to {figure(shown)} MW between the registers of "
+            f"{listed.previous_issue} and {listed.issued}, and the change counts from the later. "
+            f"An earlier date would move its {'TEC for the year' if doubt else 'load factor'}.",
+            _SETTLE,
+            doubt=doubt,
+            **place(holding.station, latest_row(project[: index + 1])),
+        )
+
+
+def _history_assumed(case: Case, found: Findings) -> None:
+    first = case.holding.project[0]
+    days = Days(case.year.history[0].first_day, min(first.issued - DAY, case.year.last_day))
+    assumed = common(days, before_own_rows(case.holding))
+    if first.connected_mw and (assumed or first.issued == first.previous_issue):
+        found.note(
+            "register_history_assumed",
+            "The earliest register that lists it also serves for the time before, so its "
+            "connected TEC is taken as held then.",
+            "Give any history in the tec table, or add earlier issues.",
+            **place(case.holding.station, first.rows[0]),
+        )
+
+
+def report_doubts(case: Case, found: Findings) -> None:
+    case = case._replace(holding=case.holding._replace(project=readable(case.holding.project)))
+    for check in (_undated, _repeated_figure, _repeated_row, _slipped, _dropped, _history_assumed):
+        check(case, found)
+    for index in range(1, len(case.holding.project)):
+        _unforetold(case, index, found)

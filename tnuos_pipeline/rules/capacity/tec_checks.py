@@ -1,0 +1,148 @@
+"""Each station's TEC, set against what else is known of it."""
+
+from collections.abc import Collection, Iterable, Sequence
+from math import fsum
+
+import polars as pl
+
+from tnuos_pipeline.domain.findings import Doubt, Findings
+from tnuos_pipeline.domain.kinds import Connection
+from tnuos_pipeline.domain.money import figure, six_places
+from tnuos_pipeline.domain.names import counted, listed, name_key
+from tnuos_pipeline.domain.parameters import Parameters
+from tnuos_pipeline.domain.years import ChargingYear
+from tnuos_pipeline.rules.capacity.holdings import (
+    Holding,
+    before_own_rows,
+    own_from,
+    register_serves,
+    year_tec,
+)
+from tnuos_pipeline.rules.capacity.listings import is_embedded
+from tnuos_pipeline.rules.capacity.projects import Project, row_in, serving
+from tnuos_pipeline.rules.capacity.register_doubts import Case, report_doubts, require_sound
+from tnuos_pipeline.rules.capacity.register_tec import register_spans, register_tec
+from tnuos_pipeline.rules.capacity.stations import exemption, place
+from tnuos_pipeline.rules.capacity.tec import DAY, FAR_AHEAD, Days, common, highest, year_days
+
+
+def _set_aside(case: Case, found: Findings) -> None:
+    """The register has TEC before the first `tec` row, but may not be used for it."""
+    holding, year = case.holding, case.year
+    spans = register_spans(holding.project)
+    in_year = common(year_days(year), before_own_rows(holding))
+    theirs = highest(spans, in_year) if in_year else 0
+    doubt = Doubt(tec_mw=theirs) if theirs > year_tec(holding, year) else None
+    if any(highest(spans, days) > 0 for days in case.relevant):
+        (found.warn if doubt else found.note)(
+            "register_set_aside",
+            f"It has no TEC before its first tec row, of {own_from(holding)}: no register dated "
+            "before then shows it connected.",
+            "If it had some, add an earlier row.",
+            doubt=doubt,
+            **place(holding.station),
+        )
+
+
+def _register_does_not_return(holding: Holding, year: ChargingYear, found: Findings) -> None:
+    """A lone `tec` row with an end looks like a temporary change, but is not one."""
+    (first, *later), project = holding.permanent, holding.project
+    if not later and first.days.last < year.last_day:
+        after = Days(max(first.days.last + DAY, year.first_day), year.last_day)
+        if theirs := highest(register_spans(project), after):
+            found.warn(
+                "tec_ends",
+                f"Its TEC is 0 after {first.days.last}: the register's {figure(theirs)} MW does "
+                "not come back by itself.",
+                "Add a tec row from the next day if it should.",
+                doubt=Doubt(tec_mw=theirs) if theirs > year_tec(holding, year) else None,
+                **place(holding.station),
+            )
+
+
+def check_against_register(
+    holding: Holding, year: ChargingYear, history: Days | None, found: Findings
+) -> None:
+    """`history` is the earlier days on which its TEC bears on the bill, if any do."""
+    periods = filter(None, (history, year_days(year)))
+    relevant = [days for each in periods if (days := common(each, before_own_rows(holding)))]
+    case = Case(holding, year, history, relevant)
+    if register_serves(holding):
+        if relevant:
+            require_sound(case)
+            report_doubts(case, found)
+    else:
+        _set_aside(case, found)
+    if holding.permanent:
+        _register_does_not_return(holding, year, found)
+
+
+def _names(holding: Holding, year: ChargingYear) -> list[str]:
+    listings = reversed(serving(holding.project, year_days(year))) if holding.project else ()
+    station = holding.station
+    names = [*(row.project for each in listings for row in each.rows), station.tec_project]
+    return [name_key(name) for name in (*names, station.station) if name]
+
+
+def check_against_neso(
+    holdings: Iterable[Holding], neso_projects: pl.DataFrame, year: ChargingYear, found: Findings
+) -> None:
+    """Sheet TC gives the TEC on which NESO charges. Stations that share a project are summed."""
+    theirs = {name_key(row["project"]): row for row in neso_projects.iter_rows(named=True)}
+    matched: dict[str, list[tuple[float, Holding]]] = {}
+    for holding in holdings:
+        if name := next((name for name in _names(holding, year) if name in theirs), None):
+            matched.setdefault(name, []).append((year_tec(holding, year), holding))
+    for name, sharing in matched.items():
+        row, ours = theirs[name], fsum(tec_mw for tec_mw, _ in sharing)
+        if difference := six_places(row["tec_mw"] - ours):
+            tec_mw, holding = max(sharing, key=lambda each: each[0])
+            found.warn(
+                "tec_differs_from_neso",
+                f"NESO's workbook charges {row['project']!r} on {figure(row['tec_mw'])} MW, but "
+                f"its TEC here is {figure(ours)} MW.",
+                f"If NESO is right, add a tec row from {year.first_day}.",
+                doubt=Doubt(tec_mw=max(six_places(tec_mw + difference), 0)),
+                station=holding.station.station,
+                file=row["source_file"],
+                row=row["source_row"],
+            )
+
+
+def report_unlisted(projects: Sequence[Project], parameters: Parameters, found: Findings) -> None:
+    """One warning for all that would be liable, as most users list only their own stations."""
+    year, missing = parameters.year, []
+    for project in projects:
+        row, tec_mw = row_in(project, year), max(register_tec(project, year), 0)
+        connection = Connection.EMBEDDED if is_embedded(row) else Connection.TRANSMISSION
+        if not exemption(connection, tec_mw, parameters):
+            missing.append((-tec_mw, row.project, row.source_file))
+    if missing:
+        negated, names, files = zip(*sorted(missing), strict=True)
+        found.warn(
+            "projects_unlisted",
+            f"Not in stations, so not charged: {counted(len(names), 'project')} with "
+            f"{figure(-fsum(negated), 0)} MW of TEC in the year ({listed(names, 5)}).",
+            "`tnuos draft` writes out the rows that stations lacks.",
+            file=files[0],
+        )
+
+
+def report_faulty_rows(
+    projects: Iterable[Project],
+    raised: Collection[tuple[str | None, int | None]],
+    year: ChargingYear,
+    found: Findings,
+) -> None:
+    """One finding for those that no station uses: a warning, unless all are long replaced."""
+    faulty = {row for each in projects for listed in each for row in listed.rows if row.fault}
+    unused = [row for row in faulty if (row.source_file, row.source_row) not in raised]
+    if unused:
+        row = min(unused, key=lambda row: (FAR_AHEAD - row.next_issue, row[-2:]))
+        (found.warn if row.next_issue > year.first_day else found.note)(
+            "row_skipped",
+            f"Skipped {counted(len(unused), 'faulty row')} of the register that no listed station "
+            f"needs for {year}, such as this for {row.project!r}: {row.fault}",
+            file=row.source_file,
+            row=row.source_row,
+        )
