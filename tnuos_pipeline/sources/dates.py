@@ -1,7 +1,7 @@
 """Dates and times as people and publishers write them. Figures are read day first."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
 from functools import lru_cache
@@ -47,15 +47,11 @@ _PIECES = {
     "DD": r"(?P<day>\d\d)",
     "D": r"(?P<day>\d\d?)(?:st|nd|rd|th)?",
 }
-_WITHIN_TEXT = [
-    re.compile(
-        r"(?<!\d)" + re.sub("[A-Z]+", lambda p: _PIECES[p[0]], form).replace(" ", "") + r"(?!\d)"
-    )
-    for form in (
-        *("YYYY-MM-DD", "D-?MON-?YYYY", "D-M-YYYY", "MON-?D-YYYY", "YYYY-?MON-?D", "YYYY-M-D"),
-        *("YYYY MM DD", "DD MM YYYY", "D-?MON-?YY", "DD-MM-YY"),
-    )
-]
+_WHOLE_YEAR = (
+    *("YYYY-M-D", "D-M-YYYY", "YYYY MM DD", "DD MM YYYY"),
+    *("D-?MON-?YYYY", "MON-?D-YYYY", "YYYY-?MON-?D"),
+)
+_SHORT_YEAR = ("D-?MON-?YY", "DD-MM-YY")
 _LAST_TWO_DIGIT_YEAR = 2049
 _REMEDY = "Write it as 2026-04-01, or day first as 01/04/2026."
 
@@ -167,12 +163,18 @@ def misread_day_first(cells: Iterable[object]) -> frozenset[str]:
     return frozenset(either if lead > 0 else ())
 
 
+def _dates_within(words: str, form: str) -> Iterator[tuple[int, date]]:
+    pattern = re.sub("([A-Z]+) ?", lambda piece: _PIECES[piece[1]], form)
+    for parts in re.finditer(rf"(?<!\d){pattern}(?!\d)", words):
+        with suppress(ValueError):
+            year = 2000 + int(parts["year"]) % 100
+            yield parts.start(), date(year, _month(parts["month"]), int(parts["day"]))
+
+
 def date_within(text: str) -> date | None:
-    """The date in a file's name or a title. Forms with the whole year are tried first."""
+    """The first date in a file's name or a title, preferring one that has its whole year."""
     words = re.sub(r"[\W_]+", "-", text.lower())
-    for form in _WITHIN_TEXT:
-        for parts in form.finditer(words):
-            with suppress(ValueError):
-                year = 2000 + int(parts["year"]) % 100
-                return date(year, _month(parts["month"]), int(parts["day"]))
+    for forms in (_WHOLE_YEAR, _SHORT_YEAR):
+        if dates := [each for form in forms for each in _dates_within(words, form)]:
+            return min(dates)[1]
     return None

@@ -83,7 +83,10 @@ def _issues(file: InputFile, reader: RowReader, found: Findings) -> Iterator[_Is
             if kind in (_EMBEDDED, _INTERCONNECTOR):
                 _pass_over(sheet.label, kind, found)
                 continue
-            places = [sheet.name, path.name, title, *reversed(path.parent.parts)]
+            # A workbook of several issues dates each on its sheet.
+            own = [sheet.name, title]
+            places = [path.name, *own] if len(headed) == 1 else [*own, path.name]
+            places += reversed(path.parent.parts)
             day = next(filter(None, map(date_within, places)), None)
             records, numbers = reader.read(sheet, found)
             yield _Issue(sheet.label, day, kind == _TEC, records, array("l", numbers))

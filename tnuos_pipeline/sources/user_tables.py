@@ -59,8 +59,14 @@ class UserTables:
                 )
         return sheets
 
+    def _in_workbook(self, table: Table) -> list[Sheet]:
+        return [sheet for sheet in self._workbook if word_key(sheet.name) == word_key(table.name)]
+
+    def has(self, table: Table) -> bool:
+        return bool(self._folder.files(table) or self._in_workbook(table))
+
     def _sheet(self, table: Table, found: Findings) -> Sheet | None:
-        sheets = [sheet for sheet in self._workbook if word_key(sheet.name) == word_key(table.name)]
+        sheets = self._in_workbook(table)
         found.extend(self._workbook_findings)
         for file in self._folder.files(table):
             sheets += _own_sheet(file, table, found)
@@ -75,7 +81,8 @@ class UserTables:
             raise fault(
                 f"The {table.name} table is missing.",
                 f"Add it, with the columns {listed(missing_columns(table, ()))}. "
-                "`tnuos init` writes an example.",
+                "`tnuos draft` drafts it from the publishers' files, and `tnuos init` writes an "
+                "example.",
                 file=f"{table.name}.csv",
             )
         return sheets[0] if sheets else None

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from tnuos_pipeline.domain.kinds import Product
 from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.rules.capacity.projects import Project
-from tnuos_pipeline.rules.capacity.register_tec import register_spans
+from tnuos_pipeline.rules.capacity.register_tec import is_faulty, register_spans
 from tnuos_pipeline.rules.capacity.stations import Station
 from tnuos_pipeline.rules.capacity.tec import (
     ALL_TIME,
@@ -56,9 +56,9 @@ def before_own_rows(holding: Holding) -> Days:
 
 def register_serves(holding: Holding) -> bool:
     """Before `tec` rows, only if an issue dated before them shows the project connected [ours]."""
-    return not holding.permanent or any(
-        listed.issued < own_from(holding) and listed.connected_mw > 0 for listed in holding.project
-    )
+    earlier = (listed for listed in holding.project if listed.issued < own_from(holding))
+    # A faulty row may hide a connection, so it is used, and reported.
+    return not holding.permanent or any(each.connected_mw or is_faulty(each) for each in earlier)
 
 
 def _own_level(rows: Sequence[Span], days: Days) -> float:
