@@ -42,8 +42,8 @@ def verify(arguments: Namespace) -> None:
             if arguments.inputs and sealed is latest[sealed.year]:
                 from tnuos_pipeline.pipeline.reproduction import reproduce
 
-                remarks = reproduce(sealed, store, arguments.inputs)
+                warnings = reproduce(sealed, store, arguments.inputs)
                 print(f"{sealed.name} reproduces to the penny from {arguments.inputs}.")
-                for remark in remarks:
-                    print(f"warning: {remark}, which moves no figure.")
+                for warning in warnings:
+                    print(f"warning: {warning}")
     found.raise_errors()
