@@ -1,0 +1,24 @@
+"""Things to say of a file that thousands of files may share, so are said once for them all."""
+
+from enum import StrEnum
+
+
+class Remark(StrEnum):
+    """Each is a finding's code."""
+
+    UNIT_FROM_SETTING = "unit_from_setting"
+    RECORDS_PASSED_OVER = "other_records_passed_over"
+    ONLY_OTHER_RECORDS = "files_of_other_records"
+    RECORD_TYPE_UNKNOWN = "record_type_unknown"
+    NAME_DISAGREES = "file_name_disagrees"
+    NO_ROWS = "files_without_rows"
+
+
+NOTES = frozenset({Remark.UNIT_FROM_SETTING, Remark.RECORDS_PASSED_OVER})
+REMEDIES = {
+    Remark.UNIT_FROM_SETTING: "If that is wrong, change metered_unit in tnuos.toml.",
+    Remark.ONLY_OTHER_RECORDS: "Move such files out of the folder, and check the PN is there.",
+    Remark.RECORD_TYPE_UNKNOWN: "Remove any rows that are of something else.",
+    Remark.NAME_DISAGREES: "Check which is right, and say so in a header or a column.",
+    Remark.NO_ROWS: "A service may answer so when it fails: download again, or remove such files.",
+}
