@@ -1,0 +1,100 @@
+"""What is known of a table besides its header, and the roles that only its cells can show."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from functools import cached_property
+
+from tnuos_pipeline.domain.kinds import MeteredUnit
+from tnuos_pipeline.domain.names import word_key
+from tnuos_pipeline.sources.cells import tidy
+from tnuos_pipeline.sources.half_hourly.flags import DIRECTION_ROLES, PLAIN_DIRECTIONS
+from tnuos_pipeline.sources.half_hourly.headers import Header
+from tnuos_pipeline.sources.half_hourly.measures import OF_SOMETHING_ELSE, measure_named
+from tnuos_pipeline.sources.half_hourly.record_kinds import Kind, kind_of
+from tnuos_pipeline.sources.sheets import Cells
+
+SAMPLE_ROWS = 200
+BLANKS = ("", "nan", "nat", "none", "null", "na", "<na>", "n/a")
+"""How programs write a missing value, in lower case."""
+_LIKE_A_MEASURE = re.compile(r"\b([kmgt]?(wh?|j|va|varh?)|therms?|\w*watts?)\b|[%£]", re.IGNORECASE)
+# Columns whose E and I mean embedded and interconnector, or estimated and interpolated.
+_NO_DIRECTION = re.compile(r"(unit|bmu)type|estimat|quality|status|prefix|gsp")
+
+
+class Feed(StrEnum):
+    METERED = "metered"
+    FPN = "fpn"
+    SETTLED_FPN = "settled_fpn"
+    """The period FPN beside the metered volume in an S0142 extract."""
+
+    @property
+    def in_words(self) -> str:
+        return "metered output" if self is Feed.METERED else "PN"
+
+    @property
+    def kinds(self) -> tuple[Kind, ...]:
+        """The kinds of record that it is read from."""
+        return Kind.METERED if self is Feed.METERED else Kind.PN, Kind.SETTLEMENT
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What is known of a file before it is opened."""
+
+    folder: Feed
+    metered_unit: MeteredUnit
+
+
+def is_blank(text: str) -> bool:
+    return text.strip().lower() in BLANKS
+
+
+@dataclass(frozen=True)
+class Clues:
+    reading: Reading
+    label: str
+    first_rows: Callable[[], Sequence[Cells]] = list
+    """Called only if the header leaves a doubt."""
+    title: str = ""
+    """Whatever stands above the header."""
+
+    @cached_property
+    def _sample(self) -> Sequence[Cells]:
+        return self.first_rows()[:SAMPLE_ROWS]
+
+    def texts(self, place: int) -> set[str]:
+        texts = {tidy(cells[place]) for cells in self._sample if place < len(cells)}
+        return {text for text in texts if not is_blank(text)}
+
+
+def _role_shown(key: str, texts: set[str]) -> str | None:
+    if not texts:
+        return None
+    if key in ("unit", "units") and any(map(_LIKE_A_MEASURE.search, texts)):
+        return "measure"
+    if all(map(measure_named, texts)) and not OF_SOMETHING_ELSE.search(key):
+        return "measure"
+    if {word_key(text) for text in texts} <= PLAIN_DIRECTIONS.keys():
+        return None if _NO_DIRECTION.search(key) else "direction"
+    if key == "sign" or texts == {"+", "-"}:
+        return "direction"
+    return "record_type" if Kind.UNKNOWN not in map(kind_of, texts) else None
+
+
+def with_roles_shown(header: Header, clues: Clues) -> Header:
+    """A column of units, directions or record types is known by its cells, whatever its name."""
+    roles = dict(header.roles)
+    either = "bm_unit" in roles and header.keys[roles["bm_unit"]] == "unit"
+    if either and any(map(measure_named, clues.texts(roles["bm_unit"]))):
+        del roles["bm_unit"]
+    taken = {each.place for each in (*header.by_period, *header.by_unit)} | set(roles.values())
+    taken |= {each.place for each in header.figures if each.measure or each.name == "quantity"}
+    for place, cell in enumerate(header.cells):
+        texts = set() if place in taken else clues.texts(place) - {cell}
+        role = _role_shown(header.keys[place], texts)
+        if role and not (role == "direction" and header.has(*DIRECTION_ROLES)):
+            roles.setdefault(role, place)
+    figures = tuple(each for each in header.figures if each.place not in roles.values())
+    return replace(header, roles=roles, figures=figures)
