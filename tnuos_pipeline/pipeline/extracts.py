@@ -3,7 +3,7 @@
 import math
 import os
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
@@ -119,9 +119,14 @@ class Extracts:
         bearing = {each.file.label: s for each, s in summaries.items() if s.bears_on(year)}
         return year_findings(bearing, year, self.wanted, self.inputs.unit_list[0])
 
+    def units_seen(self, summaries: Iterable[Summary]) -> set[str]:
+        """The listed units that those files name, in any year."""
+        return self.wanted.in_masks(each.units_seen for each in summaries)
+
     def _cached(self, each: FeedFile) -> Summary:
         with self._open(each) as bundle:
-            return Summary(**bundle.facts["summary"])
+            seen = self.wanted.mask(_unpacked(bundle, "ids_in_file"))
+            return Summary(**bundle.facts["summary"] | {"units_seen": seen})
 
     @contextmanager
     def _open(self, each: FeedFile) -> Iterator[Bundle]:

@@ -47,6 +47,14 @@ class UnitDays:
         self.mwh.resize((used + len(new), WIDTH), refcheck=False)
         self.mwh[used:] = np.nan
 
+    def absorb(self, other: "UnitDays") -> None:
+        """Adds its figures to these, as imports are netted against exports."""
+        ids = other.ids
+        self._make_room(ids)
+        rows = (self._first_cell.take(ids) + 1) // WIDTH
+        held = self.mwh[rows]
+        self.mwh[rows] = np.where(np.isnan(held), other.mwh, held + np.nan_to_num(other.mwh))
+
     def add(self, unit_days: Ints, periods: Ints, mwh: Floats) -> Clashes | None:
         """A repeated row counts once."""
         self._make_room(unit_days)

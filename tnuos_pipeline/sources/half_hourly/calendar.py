@@ -39,6 +39,11 @@ def calendar() -> Calendar:
     return Calendar(np.array(starts), np.diff(starts) // PERIOD_SECONDS)
 
 
+def days_at(seconds: Ints) -> Ints:
+    """The settlement day of each time, which is in seconds since 1970, UTC."""
+    return np.searchsorted(calendar().starts, seconds, "right") - 1
+
+
 def day_index(day: date) -> int:
     return (day - FIRST_DAY).days
 

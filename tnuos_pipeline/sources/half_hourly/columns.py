@@ -1,7 +1,9 @@
 """A batch's columns as arrays. Each distinct text is read once, by the shared cell readers."""
 
+import re
 from collections.abc import Callable
 from contextlib import suppress
+from datetime import UTC, datetime
 from functools import lru_cache
 from itertools import compress
 
@@ -20,16 +22,20 @@ from tnuos_pipeline.sources.half_hourly.calendar import (
     Ints,
     day_index,
 )
+from tnuos_pipeline.sources.half_hourly.clues import BLANKS
 from tnuos_pipeline.sources.half_hourly.layouts import SETTLEMENT_RUNS
 from tnuos_pipeline.sources.numbers import CellError, NumberStyle
 
 Floats = NDArray[np.float64]
 FAULTY = -2
 """Stands for a cell that is blank or cannot be read."""
-BLANKS = ("", "nan", "nat", "none", "null", "na", "<na>", "n/a")
-"""How programs write a missing value, in lower case."""
+NO_ZONE = -3
+"""Stands for a time that gives no zone."""
 _MOST_REMEMBERED = 50_000
 _FEW_RUNS = 200
+_EPOCH_MILLISECONDS = re.compile(r"[12][0-9]{12}")
+_ZONED = re.compile(r"([0-9]:[0-9]{2}|T[0-9]{4}).*(Z|UTC|GMT|[+-][0-9]{2}(:?[0-9]{2})?)$", re.I)
+_ZONE_NAME = re.compile(r"\[[\w/]+\]$")
 _TICKS_A_SECOND = {"ms": 10**3, "us": 10**6, "ns": 10**9}
 
 
@@ -84,8 +90,17 @@ class Decoder:
             texts_met.update(compress(self._texts, met.tolist()))
         return self._values.take(places)
 
+    def only_value(self, cells: pl.Series) -> int | None:
+        """The value of a column whose cells are all the same."""
+        if cells.null_count() or cells.dtype not in (pl.String, pl.Enum):
+            return None
+        codes = cells.to_physical()
+        return self._value(cells[0]) if (codes == codes[0]).all() else None
+
     def in_runs(self, cells: pl.Series) -> Ints:
         """Quicker for a column, such as the date, whose value seldom changes from row to row."""
+        if (value := self.only_value(cells)) is not None:
+            return np.full(len(cells), value)
         if cells.dtype != pl.String:
             return self(cells)
         texts, lengths = (runs := cells.rle().struct.unnest())["value"], runs["len"].to_numpy()
@@ -93,8 +108,13 @@ class Decoder:
         return np.repeat(values, lengths)
 
 
-def is_blank(text: str) -> bool:
-    return text.strip().lower() in BLANKS
+def filled(cells: pl.Series) -> NDArray[np.bool_]:
+    if cells.dtype.is_float():
+        cells = cells.fill_nan(None)
+    elif cells.dtype in (pl.String, pl.Enum, pl.Categorical):
+        texts = cells.cast(pl.String).str.strip_chars().str.to_lowercase()
+        return (~texts.is_in(BLANKS)).fill_null(False).to_numpy()
+    return cells.is_not_null().to_numpy()
 
 
 @lru_cache(maxsize=_MOST_REMEMBERED)
@@ -102,8 +122,16 @@ def clean_unit_id(text: str) -> str:
     return unit_id(tidy(text).strip('"'))
 
 
+def _plain_time(text: str) -> str:
+    """Without the forms that only programs write: pandas' milliseconds, and named zones."""
+    text = _ZONE_NAME.sub("", text.strip())
+    if _EPOCH_MILLISECONDS.fullmatch(text):
+        return datetime.fromtimestamp(int(text) // 1000, UTC).isoformat()
+    return f"{text[:-3].rstrip()}+01:00" if text.endswith("BST") else text
+
+
 def read_day(text: str) -> int:
-    index = day_index(parse_date(text))
+    index = day_index(parse_date(_plain_time(text)))
     if not 0 <= index < DAY_COUNT:
         raise CellError(f"is outside {FIRST_DAY} to {LAST_DAY}", "Correct it.")
     return index
@@ -124,7 +152,13 @@ def read_run(text: str) -> int:
 
 
 def read_time(text: str, month_first: bool = False) -> int:
-    return int(parse_utc(text, month_first).timestamp())
+    return int(parse_utc(_plain_time(text), month_first).timestamp())
+
+
+def read_zone(text: str) -> int:
+    """`NO_ZONE` for a time that gives none. pandas writes milliseconds alike with one or none."""
+    zoned = _ZONED.search(_plain_time(text)[:80]) and not _EPOCH_MILLISECONDS.fullmatch(text)
+    return 0 if zoned or not re.search("[0-9]", text) else NO_ZONE
 
 
 def _whole(cells: pl.Series) -> Ints:

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import IO
 
 import polars as pl
@@ -15,20 +16,18 @@ from tnuos_pipeline.domain.findings import Findings
 from tnuos_pipeline.sources import limits
 from tnuos_pipeline.sources.half_hourly import batches
 from tnuos_pipeline.sources.half_hourly.batches import Batch, text_batch
-from tnuos_pipeline.sources.half_hourly.layouts import (
-    NUMBER_ROLES,
-    Layout,
-    Reading,
-    UnrecognisedError,
-    header_score,
-    recognise,
-)
+from tnuos_pipeline.sources.half_hourly.clues import SAMPLE_ROWS, Clues
+from tnuos_pipeline.sources.half_hourly.headers import SURE_SCORE, header_score, read_header
+from tnuos_pipeline.sources.half_hourly.layouts import Layout, is_number, recognise
+from tnuos_pipeline.sources.half_hourly.strangers import headless_text
 from tnuos_pipeline.sources.numbers import NumberStyle
+from tnuos_pipeline.sources.sheets import header_key
 from tnuos_pipeline.sources.text import HEADER_WITHIN_ROWS, csv_rows, decode, find_header
 
 _UNTIDY_ENDING = re.compile(rb"\n(\s|<EOF>|\x1a)+\Z")
 _SAMPLE_LINES = 40
-_FULL_HEADER = 3
+_SAMPLE_BYTES = 16_384
+_SHORTEST_DAY = 46
 _MOST_RAGGED_ROWS = 20
 
 
@@ -62,25 +61,37 @@ def line_blocks(stream: IO[bytes], label: str) -> Iterator[bytes]:
         yield block
 
 
+def _first_rows(block: bytes, separator: str, count: int) -> list[list[str]]:
+    lines = decode(block[:_SAMPLE_BYTES])[0].splitlines()
+    whole = lines[:-1] if len(block) > _SAMPLE_BYTES else lines
+    with suppress(csv.Error):
+        return list(csv.reader(whole[:count], delimiter=separator, skipinitialspace=True))
+    return []
+
+
 class _Parser:
     def __init__(self, layout: Layout, header: list[str], separator: str, label: str) -> None:
         self.layout, self.header, self.label = layout, header, label
         self.style = NumberStyle(separator)
-        self.numbers = [place for role, place in layout.columns.items() if role in NUMBER_ROLES]
+        self.numbers = [place for role, place in layout.columns.items() if is_number(role)]
         roles = {place: role for role, place in layout.columns.items()}
         # Every column is parsed, or a row with one cell too many would go unseen.
         self.as_text = pl.Schema(
             {roles.get(n, f"other {n}"): pl.String for n in range(len(header))}
         )
-        typed = dict.fromkeys(NUMBER_ROLES, pl.Float64()) | {"settlement_period": pl.UInt8()}
+        typed = {roles[n]: pl.Float64() for n in self.numbers} | {"settlement_period": pl.UInt8()}
         self.as_typed = pl.Schema({name: typed.get(name, pl.String) for name in self.as_text})
         self.ragged = 0
+        self.width = self.least_width = max(n for n, cell in enumerate(header, 1) if cell.strip())
+        if layout.spread and layout.spread.role == "settlement_period":
+            # A day's row may stop at its last period.
+            optional = {c.place for c in layout.spread.columns if int(c.name) > _SHORTEST_DAY}
+            while self.least_width - 1 in optional:
+                self.least_width -= 1
 
     def sample(self, block: bytes) -> None:
-        lines = decode(block[:16_384])[0].splitlines()[:-1][:_SAMPLE_LINES]
-        with suppress(csv.Error):
-            rows = list(csv.reader(lines, delimiter=self.style.separator))
-            self.style.observe(cells[n] for cells in rows for n in self.numbers if n < len(cells))
+        rows = _first_rows(block, self.style.separator, _SAMPLE_LINES)
+        self.style.observe(cells[n] for cells in rows for n in self.numbers if n < len(cells))
 
     def _with_polars(self, block: bytes) -> pl.DataFrame | None:
         quoted = b'"' in block
@@ -96,38 +107,39 @@ class _Parser:
                 )
                 # A stray quote can swallow rows, and a short row can shift its cells.
                 whole = not quoted or frame.height == block.count(b"\n") + (block[-1] != 10)
-                return frame if whole and self._nothing_odd(frame) else None
+                return frame if whole and self._nothing_odd(frame, block) else None
         return None
 
-    def _nothing_odd(self, frame: pl.DataFrame) -> bool:
+    def _nothing_odd(self, frame: pl.DataFrame, block: bytes) -> bool:
         """No blank line, end mark, repeated header or short row: the slow path handles those."""
-        place = self.layout.columns.get("settlement_period", self.numbers[0])
+        roles = ("settlement_period", "settlement_date", "time_from", "time_to")
+        place = next(self.layout.columns[role] for role in roles if role in self.layout.columns)
         column = frame.to_series(place)
         if column.null_count() or (
             column.dtype == pl.String and (column == self.header[place]).any()
         ):
             return False
         last = frame.to_series(len(self.header) - 1)
-        return (
-            last.null_count() in (0, frame.height)
-            if self.header[-1].strip()
-            else last.is_null().all()
-        )
+        if not self.header[-1].strip():
+            return last.null_count() == frame.height
+        if last.null_count() in (0, frame.height):
+            return True
+        separators = block.count(self.style.separator.encode())
+        return b'"' not in block and separators == frame.height * (frame.width - 1)
 
     def _with_csv_module(self, block: bytes, first_row: int, found: Findings) -> Batch:
         rows = []
-        width = max(n for n, cell in enumerate(self.header, 1) if cell.strip())
         for number, cells in csv_rows(
             decode(block)[0], self.style.separator, self.label, first_row
         ):
             if "".join(cells).strip(" \t\xa0\x1a") in ("", "<EOF>") or self._is_header(cells):
                 continue
-            if len(cells) >= width and not "".join(cells[width:]).strip():
+            if len(cells) >= self.least_width and not "".join(cells[self.width :]).strip():
                 rows.append((number, cells))
             elif self.ragged < _MOST_RAGGED_ROWS:
                 self.ragged += 1
                 found.error(
-                    f"The row has {len(cells)} cells, but the header has {width}.",
+                    f"The row has {len(cells)} cells, but the header has {self.width}.",
                     "Quote any number that holds a comma, and check the file is not cut short.",
                     file=self.label,
                     row=number,
@@ -135,7 +147,8 @@ class _Parser:
         return text_batch(self.layout, rows, self.style)
 
     def _is_header(self, cells: list[str]) -> bool:
-        return cells[1:] == self.header[1:]
+        # The first may have gained a byte-order mark where files were joined.
+        return cells[1:] == self.header[1:] and header_key(cells[0]) == header_key(self.header[0])
 
     def batch(self, block: bytes, first_row: int, found: Findings) -> tuple[Batch, int]:
         """The block's rows, and how many lines it held."""
@@ -149,21 +162,35 @@ class _Parser:
         return Batch(self.layout, frame, rows, self.style), frame.height + cut_lines
 
 
-def csv_batches(
-    stream: IO[bytes], reading: Reading, label: str, found: Findings
-) -> Iterator[Batch]:
-    for line_number in range(1, HEADER_WITHIN_ROWS + 1):
-        header = find_header([decode(read_line(stream, label))[0]], header_score)
-        if header and header_score(header[2]) >= _FULL_HEADER:
-            _, separator, cells = header
-            next_row = line_number + 1
-            break
-    else:
-        raise UnrecognisedError
-    parser = _Parser(recognise(cells, reading, label), cells, separator, label)
-    for block in line_blocks(stream, label):
+def _find_header(stream: IO[bytes], label: str) -> tuple[list[str], str, list[str]]:
+    """The lines up to the header, its separator and its cells. If no line is a whole header,
+    the likeliest, so that what it lacks can be said."""
+    lines: list[str] = []
+    while len(lines) < HEADER_WITHIN_ROWS and (line := read_line(stream, label)):
+        lines.append(decode(line)[0])
+        header = find_header(lines[-1:], header_score)
+        if header and read_header(header[2]).is_whole:
+            return lines, header[1], header[2]
+    header = find_header(lines, header_score)
+    if not (header and header_score(header[2]) >= SURE_SCORE) and (what := headless_text(lines)):
+        raise what
+    index, separator, cells = header or find_header(lines, len) or (0, ",", lines[:1])
+    return lines[: index + 1], separator, cells
+
+
+def csv_batches(stream: IO[bytes], clues: Clues, found: Findings) -> Iterator[Batch]:
+    label = clues.label
+    lines, separator, cells = _find_header(stream, label)
+    blocks = line_blocks(stream, label)
+    block = next(blocks, b"")
+    first_rows = partial(_first_rows, block[: _SAMPLE_BYTES + 1], separator, SAMPLE_ROWS)
+    title = "".join(lines[:-1]).replace(separator, " ")
+    layout = recognise(cells, replace(clues, first_rows=first_rows, title=title))
+    parser, next_row = _Parser(layout, cells, separator, label), len(lines) + 1
+    while block:
         if not parser.style.marks_seen:
             parser.sample(block)
-        batch, lines = parser.batch(block, next_row, found)
-        next_row += lines
+        batch, line_count = parser.batch(block, next_row, found)
+        next_row += line_count
         yield replace(batch, size=len(block))
+        block = next(blocks, b"")

@@ -4,7 +4,8 @@ import hashlib
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import or_
 from typing import Any
 
 from numpy.typing import NDArray
@@ -36,6 +37,14 @@ class WantedUnits:
     def digest(self) -> str:
         return hashlib.sha256(json.dumps([self.ids, self.other_names]).encode()).hexdigest()
 
+    def mask(self, names: Iterable[str]) -> str:
+        """Which of the units these name: a bit for each, in hexadecimal."""
+        return f"{sum(1 << n for n in set(map(self.place.get, names)) if n is not None):x}"
+
+    def in_masks(self, masks: Iterable[str]) -> set[str]:
+        bits = reduce(or_, (int(mask, 16) for mask in set(masks)), 0)
+        return {unit for place, unit in enumerate(self.ids) if bits >> place & 1}
+
     def served_by(self, earlier: "WantedUnits", ids_in_file: Iterable[str]) -> bool:
         """Whether an extract made for `earlier` holds just what these units need."""
 
@@ -51,6 +60,8 @@ class Summary:
     """Small enough to keep for every file, so that unchanged files need not be opened."""
 
     layouts: list[str] = field(default_factory=list)
+    units: list[str] = field(default_factory=list)
+    """What its figures were taken to be, and how that was decided."""
     rows: int = 0
     listed_rows: int = 0
     years: list[int] = field(default_factory=list)
@@ -59,8 +70,14 @@ class Summary:
     last_metered_day: str | None = None
     findings: list[tuple[dict[str, Any], int | None]] = field(default_factory=list)
     """Each with the year that it bears on, where that is known."""
+    passed_over: dict[str, int] = field(default_factory=dict)
+    """How many rows are of each other kind of record."""
+    remarks: list[tuple[str, str]] = field(default_factory=list)
+    """Each is a code, and words that follow the file's name."""
     grid_only_ids: list[str] = field(default_factory=list)
     """The National Grid ids of rows that have no Elexon id, and match no listed unit."""
+    units_seen: str = "0"
+    """The `WantedUnits.mask` of the ids in the file."""
     interrupted: bool = False
     """The system failed to read it, as it may not next time, so nothing of it may be kept."""
 

@@ -1,31 +1,26 @@
-"""Elexon Insights JSON: a bare array, one wrapped in `{"data": [...]}`, or a record a line."""
+"""JSON records: a bare array, one wrapped in `{"data": [...]}`, or one record after another."""
 
 import json
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import IO, Any
+from dataclasses import replace
+from typing import IO
 
 import polars as pl
 
 from tnuos_pipeline.domain.findings import InputError, fault
 from tnuos_pipeline.sources import limits
 from tnuos_pipeline.sources.half_hourly import batches
-from tnuos_pipeline.sources.half_hourly.batches import Batch, text_batch
-from tnuos_pipeline.sources.half_hourly.layouts import (
-    NUMBER_ROLES,
-    Layout,
-    Reading,
-    UnrecognisedError,
-    recognise,
-)
-from tnuos_pipeline.sources.numbers import NumberStyle
+from tnuos_pipeline.sources.half_hourly.batches import Batch
+from tnuos_pipeline.sources.half_hourly.clues import SAMPLE_ROWS, Clues
+from tnuos_pipeline.sources.half_hourly.headers import header_score, read_header
+from tnuos_pipeline.sources.half_hourly.json_records import Record, record_batches, records_in
+from tnuos_pipeline.sources.half_hourly.layouts import is_number, recognise
 from tnuos_pipeline.sources.text import decode
 
 _ARRAY_START = re.compile(rb'\s*\[|\s*\{.*?"data"\s*:\s*\[', re.DOTALL | re.IGNORECASE)
 _BETWEEN_RECORDS = re.compile(rb"\}\s*,?\s*\{")
-# Optional in Elexon's spec, so the first record need not show it.
-_RUN_KEY = "settlementRunType"
 _HEAD_BYTES = 65_536
 
 
@@ -53,7 +48,7 @@ def _pieces(stream: IO[bytes], rest: bytes, label: str) -> Iterator[tuple[bytes,
 
 def _as_array(piece: bytes, last: bool, lines: bool, wrapped: bool) -> bytes:
     if lines:
-        return b"[" + b",".join(line for line in piece.splitlines() if line.strip()) + b"]"
+        return b"[" + _BETWEEN_RECORDS.sub(b"},{", piece) + b"]"
     if not last:
         return b"[" + piece + b"]"
     if not wrapped:
@@ -65,24 +60,52 @@ def _as_array(piece: bytes, last: bool, lines: bool, wrapped: bool) -> bytes:
     return json.dumps(json.loads('{"data":[' + decode(piece)[0])["data"]).encode()
 
 
-def _parse(array: bytes, layout: Layout, keys: list[str], first_row: int) -> Batch:
-    names = {keys[place]: role for role, place in layout.columns.items()}
-    # Polars would read a period of 1.5 as 1, and true as 1, so neither is left to it.
-    schema = {
-        key: pl.Float64() if role in NUMBER_ROLES else pl.String() for key, role in names.items()
-    }
-    if b"true" not in array and b"false" not in array:
-        with suppress(pl.exceptions.PolarsError):
-            frame = pl.read_json(array, schema=schema).rename(names)
-            return Batch(layout, frame, range(first_row, first_row + frame.height))
-    records: list[Any] = json.loads(decode(array)[0])
-    if not all(isinstance(record, dict) for record in records):
-        raise ValueError("the array holds something other than records")
-    rows = [(n, [record.get(key) for key in keys]) for n, record in enumerate(records, first_row)]
-    return text_batch(layout, rows, NumberStyle())
+def _first_record(records: bytes) -> Record | None:
+    with suppress(ValueError):
+        record, _ = json.JSONDecoder().raw_decode(decode(records[:_HEAD_BYTES])[0].lstrip())
+        return record if isinstance(record, dict) else None
+    return None
 
 
-def json_batches(stream: IO[bytes], reading: Reading, label: str) -> Iterator[Batch]:
+def _is_record(value: Record) -> bool:
+    """And not a table by columns, or a wrapper."""
+    return bool(header_score([key for key in value if not isinstance(value[key], list | dict)]))
+
+
+def _with_polars(array: bytes, first_row: int, clues: Clues) -> Batch | None:
+    """Many times quicker, where no record has a key that the first lacks."""
+    keys = list(_first_record(array[1 : _HEAD_BYTES + 1]) or [])
+    # Polars would read true as 1.
+    if not read_header(keys).is_whole or any(odd in array for odd in (b"true", b"false", b'" :')):
+        return None
+    if array.count(b'":') != sum(array.count(f"{json.dumps(key)}:".encode()) for key in keys):
+        return None
+    with suppress(pl.exceptions.PolarsError):
+        # As text, since it would also read a period of 1.5 as 1.
+        texts = pl.Schema(dict.fromkeys(keys, pl.String()))
+
+        def first_rows() -> list[tuple[object, ...]]:
+            cut = array.find(b"}", _HEAD_BYTES)
+            start = array[: cut + 1] + b"]" if cut > 0 else array
+            return pl.read_json(start, schema=texts).head(SAMPLE_ROWS).rows()
+
+        layout = recognise(keys, replace(clues, first_rows=first_rows))
+        roles = {keys[place]: role for role, place in layout.columns.items()}
+        schema = {key: pl.Float64() if is_number(roles[key]) else texts[key] for key in roles}
+        frame = pl.read_json(array, schema=schema).rename(roles)
+        return Batch(layout, frame, range(first_row, first_row + frame.height))
+    return None
+
+
+def _whole_document(stream: IO[bytes], head: bytes, clues: Clues) -> Iterator[Batch]:
+    content = head + stream.read(limits.TABLE_BYTES + 1 - len(head))
+    if len(content) > limits.TABLE_BYTES:
+        most = limits.size(limits.TABLE_BYTES)
+        raise limits.exceeded(clues.label, f"{most} for JSON that is not an array of records")
+    yield from record_batches(records_in(json.loads(decode(content)[0])), 1, clues)
+
+
+def json_batches(stream: IO[bytes], clues: Clues) -> Iterator[Batch]:
     """A row number is the record's place in the array."""
     head = stream.read(_HEAD_BYTES)
     start = _ARRAY_START.match(head)
@@ -90,25 +113,22 @@ def json_batches(stream: IO[bytes], reading: Reading, label: str) -> Iterator[Ba
     wrapped = bool(start) and head.lstrip().startswith(b"{")
     next_row = 1
     try:
-        layout, keys = None, []
-        if not body.lstrip().startswith(b"]"):
-            record, _ = json.JSONDecoder().raw_decode(decode(body)[0].lstrip())
-            if not isinstance(record, dict):
-                raise UnrecognisedError
-            keys = list(record)
-            layout = recognise(keys, reading, label)
-            if "run" not in layout.columns:
-                keys.append(_RUN_KEY)
-                layout = recognise(keys, reading, label)
-        for piece, last in _pieces(stream, body, label):
+        if start:
+            clues = replace(clues, title=decode(start[0])[0].replace(",", "\n"))
+        first = _first_record(body)
+        if first is None or not (start or _is_record(first)):
+            yield from _whole_document(stream, head, clues)
+            return
+        for piece, last in _pieces(stream, body, clues.label):
             array = _as_array(piece, last, lines=not start, wrapped=wrapped)
-            if layout is None:
-                json.loads(array)  # An empty answer holds no rows, but must still be whole.
-                continue
-            batch = _parse(array, layout, keys, next_row)
-            next_row += len(batch.rows)
-            yield batch
+            if batch := _with_polars(array, next_row, clues):
+                yield batch
+                next_row += len(batch.rows)
+            else:
+                records = json.loads(decode(array)[0])
+                yield from record_batches(records, next_row, clues)
+                next_row += len(records)
     except InputError:
         raise
     except (ValueError, RecursionError) as error:
-        raise _invalid(label, getattr(error, "msg", error), next_row) from error
+        raise _invalid(clues.label, getattr(error, "msg", error), next_row) from error

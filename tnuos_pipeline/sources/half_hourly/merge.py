@@ -17,8 +17,8 @@ from tnuos_pipeline.sources.half_hourly.blocks import SAME_MWH
 from tnuos_pipeline.sources.half_hourly.calendar import Ints, day_of, year_span
 from tnuos_pipeline.sources.half_hourly.columns import Floats
 from tnuos_pipeline.sources.half_hourly.extract import Arrays
+from tnuos_pipeline.sources.half_hourly.gathering import CONFLICT_REMEDY, OVERLAP_REMEDY
 from tnuos_pipeline.sources.half_hourly.layouts import SETTLEMENT_RUNS, Feed
-from tnuos_pipeline.sources.half_hourly.reader import CONFLICT_REMEDY, OVERLAP_REMEDY
 from tnuos_pipeline.sources.half_hourly.segments import Pieces, integrate
 
 _MOST_CONFLICTS = 50

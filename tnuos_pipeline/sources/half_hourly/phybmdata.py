@@ -1,13 +1,15 @@
 """Elexon's legacy PHYBMDATA: no header, and PN mixed with other record types."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import IO
 
 from tnuos_pipeline.domain.findings import Findings, fault
 from tnuos_pipeline.sources.cells import shown
 from tnuos_pipeline.sources.half_hourly.batches import Batch, text_batch
+from tnuos_pipeline.sources.half_hourly.clues import Clues
 from tnuos_pipeline.sources.half_hourly.csv_batches import line_blocks
-from tnuos_pipeline.sources.half_hourly.layouts import Reading, recognise
+from tnuos_pipeline.sources.half_hourly.layouts import recognise
 from tnuos_pipeline.sources.numbers import NumberStyle
 from tnuos_pipeline.sources.text import csv_rows, decode
 
@@ -25,9 +27,11 @@ def phybmdata_separator(head: str) -> str | None:
 
 
 def phybmdata_batches(
-    stream: IO[bytes], separator: str, reading: Reading, label: str, found: Findings
+    stream: IO[bytes], separator: str, clues: Clues, found: Findings
 ) -> Iterator[Batch]:
-    layout, style = recognise(_PN_FIELDS, reading, label), NumberStyle(separator)
+    label = clues.label
+    # Its own record types say what each row is, whatever the file is called.
+    layout, style = replace(recognise(_PN_FIELDS, clues), remarks={}), NumberStyle(separator)
     next_row, records, ended = 1, 0, False
     unknown: set[str] = set()
     for block in line_blocks(stream, label):

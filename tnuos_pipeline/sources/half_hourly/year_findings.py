@@ -7,6 +7,7 @@ from tnuos_pipeline.domain.findings import Findings
 from tnuos_pipeline.domain.names import counted, listed
 from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.sources.half_hourly.extract import Summary, WantedUnits
+from tnuos_pipeline.sources.half_hourly.remarks import NOTES, REMEDIES, Remark
 
 Summaries = Mapping[str, Summary]
 """By the file's label."""
@@ -16,11 +17,23 @@ def _files(labels: list[str]) -> str:
     return f"{counted(len(labels), 'file')} ({listed(labels, 3)})"
 
 
+def _say_remarks(summaries: Summaries, found: Findings) -> None:
+    files = defaultdict(list)
+    for label, each in summaries.items():
+        for code, words in each.remarks:
+            files[Remark(code), words].append(label)
+    for (remark, words), labels in files.items():
+        say = found.note if remark in NOTES else found.warn
+        subject = "It" if len(labels) == 1 else f"Each of {_files(labels)}"
+        file = labels[0] if len(labels) == 1 else None
+        say(remark.value, f"{subject} {words}.", REMEDIES.get(remark, ""), file=file)
+
+
 def _warn_of_unused(summaries: Summaries, year: ChargingYear, found: Findings) -> None:
     if unused := [
         label
         for label, each in summaries.items()
-        if each.rows and not each.listed_rows and not each.findings
+        if each.rows > sum(each.passed_over.values()) and not each.listed_rows and not each.findings
     ]:
         found.warn(
             "files_without_listed_units",
@@ -64,6 +77,7 @@ def year_findings(
 ) -> Findings:
     """`summaries` are of the files that bear on the year, and `elexon_ids` is the unit list."""
     found = Findings(finding for each in summaries.values() for finding in each.findings_in(year))
+    _say_remarks(summaries, found)
     _warn_of_unused(summaries, year, found)
     _warn_of_grid_ids(summaries, year, wanted, elexon_ids, found)
     return found

@@ -1,0 +1,153 @@
+"""When each row is: its settlement period, or its times."""
+
+import numpy as np
+import polars as pl
+
+from tnuos_pipeline.domain.findings import fault
+from tnuos_pipeline.domain.years import PERIOD_SECONDS
+from tnuos_pipeline.sources.cells import shown
+from tnuos_pipeline.sources.half_hourly import columns
+from tnuos_pipeline.sources.half_hourly.calendar import Ints, calendar, day_of, days_at
+from tnuos_pipeline.sources.half_hourly.columns import FAULTY, NO_ZONE
+from tnuos_pipeline.sources.half_hourly.rows import Rows
+
+_DAY_SECONDS = 86_400
+# So many times, all on the hour, are no accident.
+_HOURLY_FROM = 6
+_HALF_HOURS = "Give one figure for each settlement period."
+
+
+def _stated_periods(rows: Rows, period: Ints) -> Ints:
+    day, lengths = rows.day, calendar().periods
+    first, last = day.min(), day.max()
+    if first >= 0 and period.min() >= 1 and period.max() <= lengths[first : last + 1].min():
+        return period
+    unreadable = (period < 1) | (period > 50)
+    rows.check("settlement_period", unreadable, columns.read_period)
+    beyond = (period > lengths.take(day)) & ~unreadable & (day >= 0)
+    if (spread := rows.layout.spread) and spread.role == "settlement_period":
+        # A table with 48 or 50 columns often pads a shorter day with zeros.
+        rows.pass_over(beyond & (columns.numbers(rows.frame["figure"], rows.batch.style) == 0))
+    rows.reject(
+        beyond,
+        lambda n: (
+            f"settlement_period is {period[n]}, but {day_of(day[n])} has {lengths[day[n]]}.",
+            "Settlement days follow the London clock: 46 periods in spring and 50 in autumn.",
+        ),
+    )
+    return period
+
+
+def _period_column(rows: Rows) -> Ints:
+    return columns.periods(rows.frame["settlement_period"], rows.decoders.periods)
+
+
+def _month_first_where_far(rows: Rows, cells: pl.Series, time: Ints) -> Ints:
+    """Elexon's CSV writes times month first; the settlement date beside them settles it."""
+    opens = calendar().starts.take(rows.day)
+    far = (rows.day >= 0) & (np.abs(time - opens) > 2 * _DAY_SECONDS)
+    if not far.any():
+        return time
+    other = columns.seconds(cells, rows.decoders.month_first_times)
+    return np.where(far & (np.abs(other - opens) <= 2 * _DAY_SECONDS), other, time)
+
+
+def _require_zone(rows: Rows, role: str) -> None:
+    cells = rows.frame[role]
+    if isinstance(cells.dtype, pl.Datetime):
+        bare = cells.is_not_null().to_numpy() & (cells.dtype.time_zone is None)
+    else:
+        bare = rows.decoders.zones(cells) == NO_ZONE
+    for position in np.flatnonzero(bare & rows.sound)[:1].tolist():
+        raise fault(
+            f"{rows.layout.title(role)} is {shown(rows.cell(role, position))}, which has no time "
+            "zone; in summer, UTC and London's clock are two periods apart.",
+            "Give each time with its date and its true offset, as in 2026-07-01T00:30:00+01:00, "
+            "or give settlement_date and settlement_period.",
+            file=rows.label,
+            row=int(rows.batch.rows[position]),
+        )
+
+
+def _times(rows: Rows, role: str) -> Ints:
+    """Seconds since 1970, UTC."""
+    cells, starts = rows.frame[role], calendar().starts
+    if role not in rows.layout.utc_roles:
+        _require_zone(rows, role)
+    time = columns.seconds(cells, rows.decoders.times)
+    if not isinstance(cells.dtype, pl.Datetime):
+        time = _month_first_where_far(rows, cells, time)
+    if time.min() < starts[0] or time.max() >= starts[-1]:
+        rows.check(role, (time < starts[0]) | (time >= starts[-1]), columns.read_time)
+    return time
+
+
+def _check_in_period(rows: Rows, start: Ints, end: Ints, subject: str) -> None:
+    """Gives the rows a day if they have none, and holds them to any period that they state."""
+    if "settlement_date" not in rows.frame:
+        rows.day = np.where(rows.sound, days_at(start), FAULTY)
+    if "settlement_period" not in rows.frame:
+        return
+    period = _stated_periods(rows, _period_column(rows))
+    opens = calendar().starts.take(rows.day) + (period - 1) * PERIOD_SECONDS
+    rows.reject(
+        rows.sound & (end > start) & ((end <= opens) | (start >= opens + PERIOD_SECONDS)),
+        lambda n: (
+            f"The {subject}'s times are not in period {period[n]} of {day_of(rows.day[n])}.",
+            "Times must be UTC, as Elexon gives them, or carry their offset.",
+        ),
+    )
+
+
+def segment_times(rows: Rows) -> tuple[Ints, Ints]:
+    start, end = _times(rows, "time_from"), _times(rows, "time_to")
+    rows.reject(
+        rows.sound & ((end < start) | (end - start > _DAY_SECONDS + 2 * PERIOD_SECONDS)),
+        lambda _: ("The segment ends before it starts, or lasts over a day.", "Correct its times."),
+    )
+    _check_in_period(rows, start, end, "segment")
+    return start, end
+
+
+def _half_hour_starts(rows: Rows) -> Ints:
+    end = _times(rows, "time_to") if "time_to" in rows.frame else None
+    start = (
+        _times(rows, "time_from")
+        if end is None or "time_from" in rows.frame
+        else end - PERIOD_SECONDS
+    )
+    rows.reject(
+        rows.sound & ((start % PERIOD_SECONDS != 0) | (start < calendar().starts[0])),
+        lambda _: ("The row's time is not on the hour or the half hour.", _HALF_HOURS),
+    )
+    if end is not None and "time_from" in rows.frame:
+        rows.reject(
+            rows.sound & (end - start != PERIOD_SECONDS),
+            lambda n: (f"The row lasts {(end[n] - start[n]) / 60:g} minutes, not 30.", _HALF_HOURS),
+        )
+    else:
+        rows.met.note_times(start[rows.sound] // PERIOD_SECONDS, _HOURLY_FROM)
+    return start
+
+
+def require_half_hourly(half_hours: set[int], label: str) -> None:
+    """With only a start or an end, the spacing of the times is all that shows their length."""
+    if len(half_hours) >= _HOURLY_FROM and len({each % 2 for each in half_hours}) == 1:
+        cause = "Its times are whole hours apart, so its figures are not for half hours."
+        raise fault(cause, _HALF_HOURS, file=label)
+
+
+def periods(rows: Rows) -> Ints:
+    """Each row's settlement period, from 1."""
+    if "time_from" not in rows.frame and "time_to" not in rows.frame:
+        return _stated_periods(rows, _period_column(rows))
+    start = _half_hour_starts(rows)
+    _check_in_period(rows, start, start + PERIOD_SECONDS, "row")
+    rows.reject(
+        rows.sound & (rows.day != days_at(start)),
+        lambda n: (
+            f"The row's time is not in the settlement day {day_of(rows.day[n])}.",
+            "Settlement days run from midnight in London. Correct the date or the time.",
+        ),
+    )
+    return (start - calendar().starts.take(rows.day)) // PERIOD_SECONDS + 1
