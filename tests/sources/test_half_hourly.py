@@ -340,7 +340,8 @@ class TestTheCache:
 
         class Counting(Progress):
             def count(self, task, done, total):
-                counts.append((done, total))
+                if "half-hourly" in task:
+                    counts.append((done, total))
 
         packed = station.write("metered/b.gz", LAYOUTS["gzip"]).stat().st_size
         station.write("metered/a.csv", OWN.encode())
