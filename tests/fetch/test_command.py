@@ -1,9 +1,13 @@
+import signal
+import subprocess
+import threading
 from datetime import date
 
 import pytest
 
 from tests.fetch.fetching import JUNE
 from tests.operations.services import POINTS, REGISTER, SHAPES, WIDER
+from tests.support import command_line, slow
 from tnuos_pipeline.cli.main import main
 from tnuos_pipeline.domain.findings import InputError
 from tnuos_pipeline.domain.progress import Progress
@@ -145,3 +149,23 @@ def test_each_task_is_counted_from_nothing_to_its_end_in_the_order_of_the_work(f
         "B1610 2024-06: 1,440 rows for 1 unit",
         "PN 2024-06: 2,880 rows for 1 unit",
     ]
+
+
+@slow
+def test_ctrl_c_does_not_wait_for_a_slow_answer(fetch, folder, services):
+    fetch.listing("T_A-1")
+    services.mishaps["package_show"] = [(404, {}, "")] * 4
+    asked, ended = threading.Event(), threading.Event()
+    services.on_request = lambda path: "/stream" in path and (asked.set() or ended.wait())
+    with subprocess.Popen(
+        command_line("fetch", folder.path, "--year=2026/27"),
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        try:
+            assert asked.wait(60)
+            process.send_signal(signal.SIGINT)
+            assert (process.wait(30), process.stderr.read()) == (130, b"Stopped.\n")
+        finally:
+            ended.set()

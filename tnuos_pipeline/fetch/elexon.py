@@ -14,7 +14,7 @@ from tnuos_pipeline.domain.names import unit_id
 from tnuos_pipeline.domain.years import day_start_utc
 from tnuos_pipeline.fetch.client import Downloader
 from tnuos_pipeline.fetch.datasets import DAY, GRID_UNIT, Dataset, typed_rows
-from tnuos_pipeline.fetch.saving import checked, save
+from tnuos_pipeline.fetch.saving import checked, content_of, save
 from tnuos_pipeline.fetch.unit_rows import Days
 from tnuos_pipeline.sources.folder import REFERENCE
 from tnuos_pipeline.sources.unit_list import read_unit_lists
@@ -27,17 +27,23 @@ _MOST_WITHDRAWN = 0.1
 
 
 def _records(content: bytes) -> list[dict[str, Any]]:
-    units = json.loads(content)
-    return [dict(each) for each in (units["data"] if isinstance(units, dict) else units)]
+    with suppress(ValueError, KeyError, TypeError):
+        units = json.loads(content)
+        return [
+            each
+            for each in (units["data"] if isinstance(units, dict) else units)
+            if isinstance(each, dict)
+        ]
+    return []
 
 
 def _with_dropped_units(held: bytes, answer: bytes, in_use: Collection[str]) -> bytes:
     """Elexon lists only current units, but a closed one's history still needs its two ids."""
     old, new = _records(held), _records(answer)
     current = {each.get(GRID_UNIT) for each in new if each.get(_ELEXON_UNIT)}
-    dropped = [each for each in old if each.get(_ELEXON_UNIT) and each[GRID_UNIT] not in current]
+    dropped = [e for e in old if e.get(_ELEXON_UNIT) and e.get(GRID_UNIT) not in current]
     if len(dropped) <= _MOST_WITHDRAWN * len(old):
-        dropped = [each for each in dropped if unit_id(each[_ELEXON_UNIT]) in in_use]
+        dropped = [each for each in dropped if unit_id(str(each[_ELEXON_UNIT])) in in_use]
     return json.dumps(new + dropped).encode() if dropped else answer
 
 
@@ -56,8 +62,8 @@ class Insights:
             "the list of BM Units",
             lambda files, found: read_unit_lists(files, [], found)[0],
         )
-        with suppress(OSError, ValueError, KeyError, TypeError):  # None, or damaged.
-            content = _with_dropped_units(path.read_bytes(), content, in_use)
+        if path.exists():
+            content = _with_dropped_units(content_of(path), content, in_use)
         return path if save(path, content) else None
 
     def address(self, dataset: Dataset) -> str:

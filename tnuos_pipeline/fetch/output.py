@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from multiprocessing.pool import ThreadPool
 from pathlib import Path
 from threading import Lock
 
@@ -18,6 +17,7 @@ from tnuos_pipeline.fetch.gaps import Gap, gaps_in, report
 from tnuos_pipeline.fetch.ledger import DAYS_IN_VAIN, REST, Ledger
 from tnuos_pipeline.fetch.needs import Needs
 from tnuos_pipeline.fetch.plan import Holding, Request, holdings, request_for
+from tnuos_pipeline.fetch.threads import as_finished
 from tnuos_pipeline.fetch.unit_rows import best_of, identified, owner
 
 AT_ONCE = 4
@@ -105,17 +105,15 @@ def _download(months: _Months, requests: list[Request], progress: Progress) -> l
         return []
     outcomes = []
     progress.count(_DOWNLOADING, 0, len(requests))
-    # Unlike an executor's, these threads do not keep Ctrl-C waiting for a slow answer.
-    with ThreadPool(AT_ONCE) as pool:
-        for done, outcome in enumerate(pool.imap_unordered(months.fetch, requests), 1):
-            outcomes.append(outcome)
-            request = outcome.request
-            result = "failed" if outcome.found.errors else counted(outcome.row_count, "row")
-            progress.say(
-                f"[{done}/{len(requests)}] {request.holding.file.name}: {result} for "
-                f"{counted(len(request.units), 'unit')}"
-            )
-            progress.count(_DOWNLOADING, done, len(requests))
+    for done, outcome in enumerate(as_finished(months.fetch, requests, AT_ONCE), 1):
+        outcomes.append(outcome)
+        request = outcome.request
+        result = "failed" if outcome.found.errors else counted(outcome.row_count, "row")
+        progress.say(
+            f"[{done}/{len(requests)}] {request.holding.file.name}: {result} for "
+            f"{counted(len(request.units), 'unit')}"
+        )
+        progress.count(_DOWNLOADING, done, len(requests))
     return outcomes
 
 

@@ -22,6 +22,11 @@ _RESOURCE = Resource(
 _MOST_DROPPED_SHARE, _MOST_DROPPED_ROWS = 0.1, 10
 
 
+def _sound_rows(files: list[InputFile], found: Findings) -> pl.DataFrame:
+    """A faulty row stops a run only if a station uses it, so is no reason to lose an issue."""
+    return read_register(files, found).filter(pl.col("fault").is_null())
+
+
 def _connected_rows(register: pl.DataFrame) -> int:
     return register.filter(pl.col("connected_mw") > 0).height
 
@@ -29,7 +34,7 @@ def _connected_rows(register: pl.DataFrame) -> int:
 def _require_whole(register: pl.DataFrame, latest: InputFile, url: str) -> None:
     found, before = Findings(), 0
     with found.collecting():
-        before = _connected_rows(read_register([latest], found))
+        before = _connected_rows(_sound_rows([latest], found))
     now = _connected_rows(register)
     if before - now > max(_MOST_DROPPED_ROWS, _MOST_DROPPED_SHARE * before):
         raise fault(
@@ -59,7 +64,7 @@ def fetch_register(portal: Portal, root: Path, today: date, found: Findings) -> 
     url, content = download.url, download.content
     stated = issue_date(unquote(urlsplit(url).path))
     register = checked(
-        folder / next(_names(stated or today)), content, url, "the TEC register", read_register
+        folder / next(_names(stated or today)), content, url, "the TEC register", _sound_rows
     )
     days = {file: issue_date(file.label) for file in InputFolder(root).files(REGISTER)}
     taken = {day for day in days.values() if day}
