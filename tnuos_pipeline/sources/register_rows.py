@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from tnuos_pipeline.domain.findings import Findings
 from tnuos_pipeline.schemas import columns as c
 from tnuos_pipeline.schemas.inputs import TEC_REGISTER
-from tnuos_pipeline.schemas.table import Kind, Row
+from tnuos_pipeline.schemas.table import Row
 from tnuos_pipeline.sources.cells import shown, text_or_none
 from tnuos_pipeline.sources.dates import misread_day_first
 from tnuos_pipeline.sources.sheets import Cells, Sheet
@@ -72,7 +72,7 @@ class RowReader:
     def read(self, sheet: Sheet, found: Findings) -> tuple[list[Record], list[int]]:
         """Each row, and its number."""
         table = find_table(LAYOUT, sheet, found, others_expected=True)
-        misread = misread_day_first(table.distinct_cells(Kind.DATE))
+        misread = misread_day_first(table.dates)
         manner = (tuple(table.header), sheet.separator, frozenset(table.style.marks_seen), misread)
         known, records = self._by_cells.setdefault(manner, {}), []
         for _, cells in table.body:

@@ -45,11 +45,11 @@ Wanted = Callable[[Sheet], bool]
 
 @lru_cache(maxsize=4096)
 def _text_key(text: str) -> str:
-    return word_key(_TARIFF_UNIT.sub("", text.lower()))
+    return word_key(_TARIFF_UNIT.sub("", tidy(text)[:200].lower()))
 
 
 def header_key(cell: object) -> str:
-    return _text_key(tidy(cell)[:200])
+    return _text_key(cell[:1000] if isinstance(cell, str) else tidy(cell))
 
 
 def _filled(rows: Iterator[tuple[int, Cells]], label: str) -> list[tuple[int, Cells]]:
@@ -59,7 +59,8 @@ def _filled(rows: Iterator[tuple[int, Cells]], label: str) -> list[tuple[int, Ce
             if any(map(tidy, cells[limits.TABLE_COLUMNS :])):
                 raise limits.exceeded(label, f"{limits.TABLE_COLUMNS} columns", number)
             cells = cells[: limits.TABLE_COLUMNS]
-        if any(map(tidy, cells)):
+        # Most rows open with a word, which is far quicker to see.
+        if (cells and str(cells[0] or "")[:1].isalnum()) or any(map(tidy, cells)):
             kept.append((number, cells))
             cell_count += len(cells)
         if len(kept) > limits.TABLE_ROWS or number > 6 * limits.TABLE_ROWS:

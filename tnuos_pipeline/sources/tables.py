@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import chain
 from typing import NamedTuple
 
 from rapidfuzz import fuzz
@@ -117,10 +118,8 @@ class FoundTable:
     columns: dict[int, Column]
     body: list[tuple[int, Cells]]
     style: NumberStyle
-
-    def distinct_cells(self, *kinds: Kind) -> list[object]:
-        places = [place for place, column in self.columns.items() if column.kind in kinds]
-        return list({cells[n]: None for n in places for _, cells in self.body if n < len(cells)})
+    dates: list[object]
+    """Each distinct cell of its date columns."""
 
     def read(self, cells: Cells) -> tuple[Row, list[Problem]]:
         row, problems = {}, []
@@ -156,16 +155,22 @@ def find_table(
     columns = _place_columns(table, sheet, index, found, others_expected)
     header = sheet.rows[index][1]
     body = [row for row in sheet.rows[index + 1 :] if row[1] != header]
-    placed = FoundTable(header, columns, body, NumberStyle(sheet.separator))
-    placed.style.observe(placed.distinct_cells(*NUMERIC))
-    if example := unproven_day_first(placed.distinct_cells(Kind.DATE)):
+
+    def distinct_cells(*kinds: Kind) -> list[object]:
+        places = (place for place, column in columns.items() if column.kind in kinds)
+        down = ([cells[n] for _, cells in body if n < len(cells)] for n in places)
+        return list(dict.fromkeys(chain.from_iterable(down)))
+
+    style, dates = NumberStyle(sheet.separator), distinct_cells(Kind.DATE)
+    style.observe(distinct_cells(*NUMERIC))
+    if example := unproven_day_first(dates):
         found.note(
             "dates_day_first",
             f"Its dates are read day first, so {shown(example)} is {parse_date(example)}.",
             "If they are month first, write them year first.",
             file=sheet.label,
         )
-    return placed
+    return FoundTable(header, columns, body, style, dates)
 
 
 def report_row(
