@@ -220,6 +220,21 @@ def test_a_null_elexon_id_is_told_from_the_national_grid_id(fetch, services):
     }
 
 
+def test_a_unit_off_the_list_is_known_by_its_stem_unless_two_share_it(fetch, services):
+    fetch.listing("T_B-1", "T_C-1", "E_C-1")
+    services.altered = lambda rows: [
+        row | {"bmUnit": None, "nationalGridBmUnit": row["bmUnit"][2:]} for row in rows
+    ]
+    assert "Rows for C-1 have no Elexon id" in fetch()
+    assert fetch.rows("fpn")["bmUnit"].value_counts().rows() == [("T_B-1", 2 * JUNE_PERIODS)]
+
+
+def test_an_id_stays_text_in_the_list_of_gaps(fetch):
+    fetch.listing("=SUM(A1)")
+    fetch()
+    assert b"PN,2024-06,'=SUM(A1),1440," in fetch.files()[".fetch-missing.csv"]
+
+
 def saved_by_release_1(folder, month, units, rows):
     """`rows` are (unit, day, period, MWh), which 1.0.0 called complete however few they were."""
     schema = {

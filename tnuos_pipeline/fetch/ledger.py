@@ -37,7 +37,9 @@ def _month_key(dataset: Dataset, month: Days) -> tuple[str, str]:
 
 
 def _key(gap: Gap) -> tuple[str, str, str]:
-    return *_month_key(gap.file.dataset, gap.file.month), gap.unit
+    # With an apostrophe, a spreadsheet takes the user's id as text and never as a formula.
+    unit = f"'{gap.unit}" if gap.unit.startswith(("=", "+", "-", "@")) else gap.unit
+    return *_month_key(gap.file.dataset, gap.file.month), unit
 
 
 class Ledger:

@@ -18,7 +18,7 @@ from tnuos_pipeline.fetch.ledger import DAYS_IN_VAIN, REST, Ledger
 from tnuos_pipeline.fetch.needs import Needs
 from tnuos_pipeline.fetch.plan import Holding, Request, holdings, request_for
 from tnuos_pipeline.fetch.threads import as_finished
-from tnuos_pipeline.fetch.unit_rows import best_of, identified, owner
+from tnuos_pipeline.fetch.unit_rows import best_of, by_stem, identified, owner
 
 AT_ONCE = 4
 _CHECKING, _DOWNLOADING = "Checking the months here", "Downloading B1610 and PN"
@@ -52,7 +52,8 @@ class _Months:
 
     def _usable(self, request: Request, answer: pl.DataFrame, found: Findings) -> pl.DataFrame:
         file, ids = request.holding.file, self._needs.elexon_ids
-        url, answer = self._insights.address(file.dataset), identified(answer, ids)
+        url = self._insights.address(file.dataset)
+        answer = identified(answer, by_stem(request.units, ids))
         asked_for = owner(request.units, ids).is_not_null()
         if others := sorted(set(answer.filter(~asked_for, pl.col(UNIT).is_null())[GRID_UNIT])):
             found.warn(

@@ -37,6 +37,20 @@ def identified(rows: pl.DataFrame, elexon_ids: Mapping[str, str]) -> pl.DataFram
     return rows.with_columns(pl.coalesce(UNIT, filled))
 
 
+def by_stem(units: Sequence[str], elexon_ids: Mapping[str, str]) -> dict[str, str]:
+    """Adds the usual National Grid id, Elexon's less its prefix, for units that the list lacks.
+
+    That is no rule, so it serves only for an answer to a request for these very units.
+    """
+    stems = [unit.partition("_")[2] or unit for unit in units]
+    unlisted = set(units) - set(elexon_ids.values())
+    return {
+        stem: unit
+        for stem, unit in zip(stems, units, strict=True)
+        if unit in unlisted and stem != unit and stems.count(stem) == 1
+    } | dict(elexon_ids)
+
+
 def owner(units: Sequence[str], elexon_ids: Mapping[str, str]) -> pl.Expr:
     """Which of the units each row belongs to, by either of its ids, as in a run; else null."""
     wanted = set(units)
