@@ -88,3 +88,9 @@ def test_a_workbook_is_parsed_once_until_it_changes(folder):
     assert sheet() is sheet() is not sheet(keep=False)
     folder.write("w.xlsx", workbook(s=[["changed"]]))
     assert sheet().rows == [(1, ["changed"])]
+
+
+def test_like_rows_with_no_unit_both_count_with_a_warning(folder):
+    tables, said = read(folder.station(units=[("", "Solar", 5), ("T_1", "Coal", 9)] * 2))
+    assert tables[APPENDIX_C]["max_capacity_mw"].sum() == 19
+    assert said.startswith("appendix_c.csv, row 4: A: It has no BM Unit and is the same as row 2")
