@@ -6,9 +6,9 @@ from tnuos_pipeline.domain.findings import Findings
 from tnuos_pipeline.schemas import columns as c
 from tnuos_pipeline.schemas.inputs import TEC_REGISTER
 from tnuos_pipeline.schemas.table import Row
-from tnuos_pipeline.sources.cells import shown, text_or_none
+from tnuos_pipeline.sources.cells import is_blank, shown, text_or_none
 from tnuos_pipeline.sources.dates import misread_day_first
-from tnuos_pipeline.sources.sheets import Cells, Sheet
+from tnuos_pipeline.sources.sheets import Cells, SeenLines, Sheet
 from tnuos_pipeline.sources.tables import FoundTable, Problem, find_table, own_columns
 
 _NEEDED = ("project", "connected_mw", "change_mw")
@@ -38,7 +38,7 @@ class Record:
 
 def _problems(values: Row, problems: list[Problem], cells: dict[str, object]) -> list[Problem]:
     def matters(problem: Problem) -> bool:
-        if problem.column == "change_mw" and not text_or_none(cells.get("change_mw")):
+        if problem.column == "change_mw" and is_blank(cells.get("change_mw")):
             # With MW connected and no date, no change would count, whatever its size.
             return not values.get("connected_mw") or bool(values.get("effective_from"))
         return problem.column not in _DESCRIPTIVE
@@ -66,6 +66,7 @@ def _values(table: FoundTable, cells: Cells, misread: frozenset[str]) -> Row:
 class RowReader:
     """Remembers the rows of the issues that it has read."""
 
+    lines: SeenLines = field(default_factory=dict)
     _by_cells: dict[object, dict[tuple[object, ...], Record]] = field(default_factory=dict)
     _by_values: dict[frozenset[tuple[str, object]], Record] = field(default_factory=dict)
 

@@ -18,6 +18,8 @@ from tnuos_pipeline.sources.text import HEADER_WITHIN_ROWS, csv_rows, find_heade
 
 Cells = Sequence[Any]
 Score = Callable[[Cells], int]
+SeenLines = dict[str, dict[str, Cells]]
+"""For each separator, the cells of every line met so far."""
 _TARIFF_UNIT = re.compile(r"(â?£|gbp|\?|\ufffd)[\s_]*(/|per)[\s_]*k ?w\b")
 _UNCALCULATED = "#NAME?"
 _TOP_ROWS = 6
@@ -70,7 +72,23 @@ def _filled(rows: Iterator[tuple[int, Cells]], label: str) -> list[tuple[int, Ce
     return kept
 
 
-def _text_sheet(member: Member, score: Score, found: Findings) -> Sheet:
+def _split_sparingly(
+    text: str, separator: str, first_row: int, seen: SeenLines
+) -> Iterator[tuple[int, Cells]] | None:
+    """Only the lines not met before are split. None unless each line is a whole record."""
+    known, lines = seen.setdefault(separator, {}), text.rstrip("\n").split("\n")
+    fresh = list(set(lines).difference(known))
+    try:
+        records = list(csv_rows("\n".join(fresh) + "\n", separator, "")) if fresh else []
+    except InputError:
+        return None
+    if [number for number, _ in records] != list(range(1, len(fresh) + 1)):
+        return None
+    known.update(zip(fresh, (tuple(cells) for _, cells in records), strict=True))
+    return enumerate(map(known.__getitem__, lines), first_row)
+
+
+def _text_sheet(member: Member, score: Score, found: Findings, seen: SeenLines | None) -> Sheet:
     text, guessed = read_text(member)
     lines = text.split("\n", HEADER_WITHIN_ROWS)
     header = find_header(lines[:HEADER_WITHIN_ROWS], score)
@@ -82,7 +100,9 @@ def _text_sheet(member: Member, score: Score, found: Findings) -> Sheet:
             "legacy_encoding", "It is not UTF-8, so was read as Windows-1252.", file=member.label
         )
     index, separator, _ = header
-    rows = csv_rows("\n".join(lines[index:]), separator, member.label, index + 1)
+    body = "\n".join(lines[index:])
+    rows = None if seen is None else _split_sparingly(body, separator, index + 1, seen)
+    rows = rows or csv_rows(body, separator, member.label, index + 1)
     return Sheet(member.label, "", _filled(rows, member.label), separator, "\n".join(lines[:index]))
 
 
@@ -149,14 +169,16 @@ def read_sheets(
     wanted: Wanted | None = None,
     *,
     keep: bool = True,
+    seen: SeenLines | None = None,
 ) -> list[Sheet]:
     """`score` rates a row as a header. `wanted` sees a sheet's top rows, to skip the rest.
 
     A workbook's sheets are shared with later callers, unless `keep` is off: do not change them.
+    `seen` saves work over many text files that have most of their lines in common.
     """
     with reading(member.label):
         if member.format is Format.TEXT:
-            return [_text_sheet(member, score, found)]
+            return [_text_sheet(member, score, found, seen)]
         if member.format is Format.PARQUET:
             return []
         content = member.read(limits.TABLE_BYTES)

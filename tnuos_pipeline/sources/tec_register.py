@@ -32,7 +32,7 @@ _REVISION = re.compile(r"rev(\d{1,6})\.[^/]*$")
 _SCORE = header_score(LAYOUT)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Issue:
     label: str
     day: date | None
@@ -71,7 +71,7 @@ def _header_index(sheet: Sheet) -> int | None:
 
 def _issues(file: InputFile, reader: RowReader, found: Findings) -> Iterator[_Issue]:
     for member in members(file):
-        sheets = read_sheets(member, _SCORE, found, keep=False)
+        sheets = read_sheets(member, _SCORE, found, keep=False, seen=reader.lines)
         headed = [(sheet, index) for sheet in sheets if (index := _header_index(sheet)) is not None]
         if not headed:
             report_unrecognised(member.label, "NESO's TEC register", found)
@@ -92,8 +92,9 @@ def _issues(file: InputFile, reader: RowReader, found: Findings) -> Iterator[_Is
             yield _Issue(sheet.label, day, kind == _TEC, records, array("l", numbers))
 
 
-def _names(issue: _Issue) -> set[str]:
-    return {name_key(record.values.get("project", "")) for record in issue.records}
+def _names(*issues: _Issue) -> set[str]:
+    records = set[Record]().union(*(issue.records for issue in issues))
+    return {name_key(record.values.get("project", "")) for record in records}
 
 
 def _has_direct_connection(issue: _Issue) -> bool:
@@ -103,8 +104,8 @@ def _has_direct_connection(issue: _Issue) -> bool:
 def _without_embedded(issues: list[_Issue], found: Findings) -> list[_Issue]:
     """Under a name that says nothing, it has no direct connection and none of the projects."""
     doubted = [each for each in issues if not (each.called_tec or _has_direct_connection(each))]
-    known = next((each for each in reversed(issues) if _has_direct_connection(each)), None)
-    others = [each for each in doubted if known and _names(known).isdisjoint(_names(each))]
+    known = _names(*filter(_has_direct_connection, issues)) if doubted else set()
+    others = [each for each in doubted if known and known.isdisjoint(_names(each))]
     for issue in others:
         _pass_over(issue.label, _EMBEDDED, found)
     return [issue for issue in issues if issue not in others]
