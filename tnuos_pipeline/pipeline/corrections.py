@@ -5,6 +5,8 @@ import tomllib
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
+import polars as pl
+
 from tnuos_pipeline.domain.bundled import DATA, product_fingerprint
 from tnuos_pipeline.domain.findings import Finding
 from tnuos_pipeline.pipeline import graph
@@ -23,6 +25,8 @@ class Correction:
     stops: str | None = None
     files: Mapping[str, int] = field(default_factory=dict)
     listed_in: str | None = None
+    where: str = "true"
+    code: str | None = None
     held: bool = False
 
     def could_touch(self, published: Results) -> bool:
@@ -37,7 +41,11 @@ class Correction:
         """Whose differences it can explain."""
         subjects = {each.subject for each in moved if each.is_in(*self.moves)}
         if self.listed_in:
-            subjects &= set(run.table(graph.TABLES[self.listed_in])["station"])
+            rows = run.table(graph.TABLES[self.listed_in]).filter(pl.sql_expr(self.where))
+            if "station" in rows or rows.is_empty():
+                subjects &= set(rows.get_column("station", default=()))
+        if self.code:
+            subjects &= {each.station for each in run.findings() if each.code == self.code}
         return subjects - {each.subject for each in moved if each.is_in(*self.unless)}
 
 

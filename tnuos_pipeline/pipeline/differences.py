@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from tnuos_pipeline.schemas.table import Column, Kind, Table
+from tnuos_pipeline.schemas.workings import TEC_PERIODS
 from tnuos_pipeline.store.results import Results
 
 _FIGURES = (Kind.MONEY, Kind.FRACTION, Kind.NUMBER)
@@ -37,6 +38,11 @@ def _in_table(table: Table, sealed: pl.DataFrame, again: pl.DataFrame) -> Iterat
     keys = [name for name in table.key if name in sealed]
     if not (figures and keys):
         return
+    if table is TEC_PERIODS:  # Releases split a spell at one level in different places.
+        level = pl.struct("station", *(column.name for column in figures))
+        sealed, again = (
+            f.sort(keys).filter(level.ne_missing(level.shift())) for f in (sealed, again)
+        )
     subject = "station" if "station" in keys else keys[0]
     for one, other in ((sealed, again), (again, sealed)):
         alone = one.join(other, on=keys, how="anti", nulls_equal=True)
