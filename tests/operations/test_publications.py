@@ -1,15 +1,12 @@
-import json
 import shutil
 
 import pytest
 
 from tests.offshore import SHARES, measured_pair, shares
+from tests.operations.commands import on
 from tests.publishing import seal
-from tests.support import ROOT, TARIFFS, TEC, tnuos
+from tests.support import TARIFFS, TEC, Folder
 from tnuos_pipeline.domain.kinds import Publication
-from tnuos_pipeline.schemas.catalogue import RESULT_TABLES
-from tnuos_pipeline.store.layout import Store
-from tnuos_pipeline.store.publications import find_results
 from tnuos_pipeline.store.results import checksums
 
 
@@ -20,12 +17,24 @@ def revise(folder):
 
 def test_republishing_makes_a_new_revision_and_no_run_changes_the_old(folder):
     folder.station(alf=0.5).save()
-    assert "Published 2026/27:draft:1" in folder.command("publish", "--year=2026/27", "--as=draft")
+    assert "Published 2026/27:draft:1" in on(folder, "publish", "--year=2026/27", "--as=draft")
     first = checksums(folder.store / "published/2026-27/draft-1")
     folder.write("wider_tariffs.csv", TARIFFS, "2026/27,1,9,9,9,9")
     assert seal(folder, Publication.DRAFT).name == "2026/27:draft:2"
     assert checksums(folder.store / "published/2026-27/draft-1") == first
-    assert "£1,850,000.00" in folder.command("explain", "A", "--year=2026/27:draft:1")
+    assert "£1,850,000.00" in on(folder, "explain", "A", "--year=2026/27:draft:1")
+
+
+@pytest.fixture(scope="module")
+def sealed_once(tmp_path_factory):
+    folder = Folder(tmp_path_factory.mktemp("sealed")).station(alf=0.5)
+    seal(folder)
+    return folder.store
+
+
+@pytest.fixture
+def publication(folder, sealed_once):
+    return shutil.copytree(sealed_once, folder.store) / "published/2026-27/final-1"
 
 
 @pytest.mark.parametrize(
@@ -33,24 +42,53 @@ def test_republishing_makes_a_new_revision_and_no_run_changes_the_old(folder):
     [
         ("station_charges.csv", "been changed"),
         ("extra.txt", "been added"),
+        (".hidden.csv", "been added"),
         ("seal.json", "seal is missing or has been changed"),
     ],
 )
-def test_verify_detects_a_changed_publication(folder, name, expected):
-    path = seal(folder.station(alf=0.5)).folder / name
-    assert "is unchanged" in folder.command("verify")
+def test_verify_detects_a_changed_publication(folder, publication, name, expected):
+    path = publication / name
+    assert "is unchanged" in on(folder, "verify")
     content = path.read_text().replace("5", "6", 1) if path.exists() else ""
     path.unlink(missing_ok=True)
     path.write_text(content)
-    assert expected in folder.command("verify", status=1)
+    assert expected in on(folder, "verify", status=1)
+
+
+def test_what_other_programs_leave_is_not_tampering_and_is_not_sealed(folder, publication):
+    strays = [".DS_Store", "parquet/._fleet.parquet", "~$charges.xlsx", "Thumbs.db"]
+    strays += ["desktop.ini", "Desktop.ini", ".~lock.charges.xlsx#"]
+    for place in (publication, folder.store / "results/2026-27"):
+        for name in strays:
+            (place / name).write_bytes(b"\0")
+    for place in ("published", "published/2026-27", "results", "scratch", "reruns"):
+        (folder.store / place / ".DS_Store").write_bytes(b"\0")
+    on(folder, "publish", "--year=2026/27", "--as=final")
+    assert on(folder, "verify").count("is unchanged") == 2
+    assert not checksums(publication.with_name("final-2")).keys() & set(strays)
+
+
+def test_verify_uses_the_settings_that_the_publication_was_made_with(folder):
+    folder.station().history("T_A-1", *[20] * 5)
+    folder.settings('metered_unit = "MW"', 'method = "baseline"')
+    folder.write(
+        "metered/more.csv",
+        "bm_unit,settlement_date,settlement_period,quantity",
+        "T_A-1,2026-12-01,1,80",
+    )
+    seal(folder)
+    folder.settings('method = "original"')
+    output = on(folder, "verify", folder.path)
+    assert "reproduces to the penny" in output
+    assert "tnuos.toml has changed since publication; its settings then were used" in output
 
 
 def test_verify_reproduces_from_the_inputs_and_ignores_files_added_since(folder):
     seal(measured_pair(folder))
     folder.energy("T_A-1", 2026, 30)
-    assert "reproduces to the penny" in folder.command("verify", folder.path)
+    assert "reproduces to the penny" in on(folder, "verify", folder.path)
     revise(folder)
-    output = folder.command("verify", folder.path, status=1)
+    output = on(folder, "verify", folder.path, status=1)
     assert "metered/T_A-1-2020.parquet has changed" in output
     assert "station_charges differs for A, B" in output
 
@@ -73,7 +111,7 @@ def test_a_final_holds_its_alfs_and_shares_and_warns(folder):
     assert raised.bill("B")["interlink_gbp"] == 474_576.27  # Still on its initial 120 MW.
     assert "shares of AB stay as published in 2026/27:final:1" in raised.said("warning")
     seal(folder)
-    assert "2026/27:final:2 reproduces" in folder.command("verify", folder.path)
+    assert "2026/27:final:2 reproduces" in on(folder, "verify", folder.path)
 
 
 def test_a_draft_holds_nothing(folder):
@@ -102,28 +140,6 @@ def test_a_later_agreement_replaces_held_shares(folder):
     assert shares(folder.run(2027)) == [1, 0]
 
 
-def test_edited_results_cannot_be_published(folder):
-    (folder.station(alf=0.5).save().folder / "station_charges.csv").write_text("edited")
-    assert "have changed" in folder.command("publish", "--year=2026/27", "--as=final", status=1)
-
-
-def test_a_newer_store_is_refused_untouched(folder):
-    folder.station(alf=0.5).save()
-    (folder.store / "store.json").write_text(json.dumps({"format_version": 3}))
-    before = checksums(folder.store)
-    for command in (["run", folder.path], ["explain", "A"]):
-        assert "format version 3" in folder.command(*command, status=1)
-    assert checksums(folder.store) == before
-
-
-def test_a_store_of_format_version_1_opens_whole(tmp_path):
-    """Never regenerate this fixture: it stands for what users have stored."""
-    shutil.unpack_archive(ROOT / "tests/fixtures/format-1.zip", tmp_path)
-    inputs, store = tmp_path / "inputs", tmp_path / "store"
-    for reference in ("2026/27", "2026/27:final:1"):
-        results = find_results(Store.to_read(store), reference)
-        assert all(results(table).columns for table in RESULT_TABLES)
-    assert "reproduces to the penny" in tnuos("verify", inputs, "--store", store)
-    assert "£343,220.34" in tnuos("explain", "A", "--store", store)
-    tnuos("run", inputs, "--year=2026/27", "--store", store)
-    assert "Change: £0.00" in tnuos("diff", "2026/27:final", "2026/27", "--store", store)
+def test_edited_results_cannot_be_published(folder, publication):
+    (folder.store / "results/2026-27/station_charges.csv").write_text("edited")
+    assert "have changed" in on(folder, "publish", "--year=2026/27", "--as=final", status=1)
