@@ -3,9 +3,9 @@
 import os
 import sys
 import threading
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from time import monotonic
 
 from tnuos_pipeline.domain.progress import Progress
 
@@ -24,7 +24,7 @@ class Lines(Progress):
             print(f"  {line}", flush=True)
 
     def count(self, task: str, done: float, total: float) -> None:
-        now = time.monotonic()
+        now = monotonic()
         if done < total and now - self._last_line.setdefault(task, now) >= _SECONDS_BETWEEN_LINES:
             self._last_line[task] = now
             self.say(f"{task}: {done / total:.0%}")
