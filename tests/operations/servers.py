@@ -62,26 +62,54 @@ class Dagster:
         assert "errors" not in answer, answer
         return answer["data"]
 
-    def backfill(self, *years):
-        """Runs the annual job for each year, and gives the runs' statuses."""
+    def _launch(self, **parameters):
+        launched = self.ask(
+            "mutation($p: LaunchBackfillParams!) {launchPartitionBackfill(backfillParams: $p) "
+            "{... on LaunchBackfillSuccess {backfillId} ... on Error {message}}}",
+            p=parameters,
+        )["launchPartitionBackfill"]
+        assert "backfillId" in launched, launched
+        return launched["backfillId"]
+
+    def launch(self, *years):
         selector = {
             "partitionSetName": "annual_charges_partition_set",
             "repositorySelector": self.repository,
         }
-        launched = self.ask(
-            "mutation($p: LaunchBackfillParams!) {launchPartitionBackfill(backfillParams: $p) "
-            "{__typename}}",
-            p={"selector": selector, "partitionNames": years},
-        )
-        assert launched["launchPartitionBackfill"]["__typename"] == "LaunchBackfillSuccess"
+        self._launch(selector=selector, partitionNames=years)
+
+    def backfill(self, *years):
+        """Runs the annual job for each year, and gives the runs' statuses."""
+        self.launch(*years)
         return self.finished_runs(len(years))
+
+    def backfill_assets(self, *years):
+        """As the Lineage page does: every asset, and no job. Gives the backfill's last status."""
+        nodes = self.ask("{assetNodes {assetKey {path} isMaterializable}}")["assetNodes"]
+        keys = [node["assetKey"] for node in nodes if node["isMaterializable"]]
+        name = self._launch(assetSelection=keys, partitionNames=years)
+
+        def ended():
+            status = self.ask(
+                "query($id: String!) {partitionBackfillOrError(backfillId: $id) "
+                "{... on PartitionBackfill {status}}}",
+                id=name,
+            )["partitionBackfillOrError"]["status"]
+            return None if status == "REQUESTED" else status
+
+        return wait_for("the backfill", ended)
+
+    def runs(self):
+        """The year and status of each."""
+        answer = self.ask("{runsOrError {... on Runs {results {status tags {key value}}}}}")
+        return [
+            ({tag["key"]: tag["value"] for tag in run["tags"]}["dagster/partition"], run["status"])
+            for run in answer["runsOrError"]["results"]
+        ]
 
     def finished_runs(self, count):
         def statuses():
-            runs = self.ask("{runsOrError {... on Runs {results {status}}}}")["runsOrError"][
-                "results"
-            ]
-            ended = [run["status"] for run in runs if run["status"] in ("SUCCESS", "FAILURE")]
+            ended = [status for _, status in self.runs() if status in ("SUCCESS", "FAILURE")]
             return ended if len(ended) == count else None
 
         return wait_for("the runs", statuses)

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from tests.operations.servers import Dagster, free_port, running, wait_for
-from tests.support import ROOT, result_files
+from tests.support import ROOT, result_files, slow
 
 pytestmark = pytest.mark.skipif(
     not {"TNUOS_TEST_POSTGRES_URL", "TNUOS_TEST_REDIS_URL"} <= os.environ.keys(),
@@ -17,6 +17,7 @@ pytestmark = pytest.mark.skipif(
 )
 
 
+@slow
 def test_a_backfill_on_two_workers_matches_the_local_results(example, tmp_path):
     (home := tmp_path / "home").mkdir()
     settings = re.search(r"```yaml\n(.*?)```", (ROOT / "docs/deployment.md").read_text(), re.DOTALL)

@@ -10,13 +10,16 @@ import duckdb
 import polars as pl
 import pytest
 
-from tests.support import TARIFFS, Folder, command_line, tnuos
+from tests.operations.commands import call, on
+from tests.support import TARIFFS, Folder, command_line, slow, tnuos
+from tnuos_pipeline.defs.history import dagster_home
 from tnuos_pipeline.store import atomic
 from tnuos_pipeline.store.layout import Store
 from tnuos_pipeline.store.results import Results
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals and limits")
 OLD_GBP, NEW_GBP = 1_580_000, 2_220_000  # 100 MW × (5 + 0.4 × 27), then × (6 + 0.6 × 27)
+PUBLISH = ("publish", "--year=2026/27", "--as=draft")
 # Runs the real command, and kills it as it enters or leaves the function named.
 KILLER = """
 import importlib, os, signal, sys
@@ -36,7 +39,9 @@ main(sys.argv[4:])
 def old_store(tmp_path_factory):
     folder = Folder(tmp_path_factory.mktemp("old")).station()
     folder.history("T_A-1", *[20] * 5)
-    folder.command("run", folder.path, "--year=2026/27")
+    folder.save()
+    with dagster_home(Store(folder.store)):
+        pass
     return folder.store
 
 
@@ -60,12 +65,16 @@ def stored_gbp(store):
     return pl.read_csv(results.folder / "station_charges.csv")["wider_initial_gbp"][0], in_database
 
 
-def recovers(changed):
-    tnuos(*changed.arguments)
+def recovers(changed, through_dagster=True):
+    if through_dagster:
+        call(*changed.arguments)
+    else:
+        changed.save()
     assert stored_gbp(changed.store) == (NEW_GBP, NEW_GBP)
     assert not list((changed.store / "scratch").iterdir())
 
 
+@slow
 @pytest.mark.parametrize(
     "line",
     ["Stations and", "read 5", "Annual load", "Winter peaks", "Charges and", "Results, report"],
@@ -77,10 +86,15 @@ def test_a_kill_at_each_stage(changed, line):
         next(each for each in run.stdout if line in each)
         run.kill()
         run.stdout.read()  # Ends only when the second process has gone too.
-    assert set(stored_gbp(changed.store)) <= {OLD_GBP, NEW_GBP}
+    in_results, in_database = stored_gbp(changed.store)
+    assert {in_results, in_database} <= {OLD_GBP, NEW_GBP}
+    if in_results == OLD_GBP:
+        assert "was stopped" in on(changed, *PUBLISH, status=1)
     recovers(changed)
+    on(changed, *PUBLISH)
 
 
+@slow
 @pytest.mark.parametrize(
     ("function", "when", "expected"),
     [
@@ -93,7 +107,7 @@ def test_a_kill_while_results_are_swapped_in(changed, function, when, expected):
     command = [sys.executable, "-c", KILLER, "tnuos_pipeline.pipeline.writing", function, when]
     assert subprocess.run([*command, *changed.arguments], capture_output=True).returncode == -9
     assert stored_gbp(changed.store) == expected
-    changed.command("backfill", changed.path, "--from=2026/27", "--to=2026/27")
+    on(changed, "backfill", changed.path, "--from=2026/27", "--to=2026/27")
     assert stored_gbp(changed.store) == (NEW_GBP, NEW_GBP)
 
 
@@ -107,6 +121,7 @@ def test_where_folders_cannot_be_exchanged_a_stop_between_renames_is_mended(chan
     assert stored_gbp(changed.store) == (NEW_GBP, NEW_GBP)
 
 
+@slow
 @pytest.mark.parametrize("spare_kb", [0, 300, 1200, 2500])
 def test_a_full_disk(changed, tmp_path, spare_kb):
     (disk := tmp_path / "disk").mkdir()
@@ -120,11 +135,13 @@ def test_a_full_disk(changed, tmp_path, spare_kb):
         assert "free space" in tnuos(*changed.arguments, status=1)
         (disk / "ballast").unlink()
         assert stored_gbp(changed.store) == (OLD_GBP, OLD_GBP)
+        assert "The latest run" in on(changed, *PUBLISH, status=1)
         recovers(changed)
     finally:
         subprocess.run(["umount", "-l", disk], check=True)
 
 
+@slow
 def test_writes_that_fail_part_way(changed):
     """As a full disk does, where a small disk cannot be mounted."""
     limited = ["sh", "-c", 'ulimit -f 200; exec "$@"', "sh", *command_line(*changed.arguments)]
@@ -134,6 +151,7 @@ def test_writes_that_fail_part_way(changed):
     recovers(changed)
 
 
+@slow
 @pytest.mark.parametrize("fresh", [False, True])
 def test_two_runs_on_one_store(changed, fresh):
     if fresh:
@@ -151,12 +169,12 @@ def test_two_runs_on_one_store(changed, fresh):
 @pytest.mark.parametrize("damage", ["flipped", "cut short"])
 def test_damaged_cached_files(changed, damage):
     changed.save()
-    for path in changed.store.glob("cache/**/*.zip"):
+    for path in (*changed.store.glob("cache/**/*.zip"), *changed.store.glob("cache/days.*")):
         content = bytearray(path.read_bytes())
         content[len(content) // 2] ^= 0x40
         if damage == "cut short" or path.parent.name != "cache":
             path.write_bytes(content if damage == "flipped" else content[:100])
-    recovers(changed)
+    recovers(changed, through_dagster=False)
 
 
 def test_a_damaged_database_and_run_history(changed):
@@ -177,11 +195,12 @@ def test_a_reader_holding_the_duckdb_file_open(changed):
         text=True,
     ) as held:
         held.stdout.readline()
-        recovers(changed)
+        recovers(changed, through_dagster=False)
         assert float(held.communicate("\n")[0]) == OLD_GBP
     assert stored_gbp(changed.store) == (NEW_GBP, NEW_GBP)
 
 
+@slow
 def test_ctrl_c_stops_a_run_without_a_traceback(changed):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen(
