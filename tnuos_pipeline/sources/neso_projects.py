@@ -48,8 +48,7 @@ def _project(assets: list[Row]) -> Row:
 
 
 def projects_of(book: Workbook | None, found: Findings) -> pl.DataFrame:
-    sheet = book and book.sheet(PROJECTS_TITLE)
-    if book is None or sheet is None:
+    if book is None or not (sheet := book.sheet(PROJECTS_TITLE)):
         return NESO_PROJECTS.frame()
     assets: dict[str, list[Row]] = {}
     faults = Findings()
