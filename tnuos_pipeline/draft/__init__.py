@@ -1,0 +1,1 @@
+"""Drafts the station tables from the publishers' files. docs/drafting.md gives the rules."""
