@@ -1,0 +1,96 @@
+"""Where substations are, and so which zone each is in."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from itertools import takewhile
+from math import cos, radians
+
+import shapely
+
+from tnuos_pipeline.domain.years import ChargingYear
+from tnuos_pipeline.draft.circuits import Circuits, Spot
+from tnuos_pipeline.draft.estimates import Estimate, Sureness
+from tnuos_pipeline.draft.places import Place, Places
+from tnuos_pipeline.sources.reference.etys import Network
+from tnuos_pipeline.sources.reference.supply_points import SupplyPoint
+from tnuos_pipeline.sources.reference.zone_shapes import ZoneShapes
+
+_KM_NORTH = 111.2
+_KM_EAST = _KM_NORTH * cos(radians(55))
+# NESO calls its shapes indicative, so a point this near another zone may be in it.
+_NEAR_A_BORDER_KM = 3
+# Another zone is a rival if a site in it is less than this much further along the circuits.
+_RIVAL_TIMES, _RIVAL_PLUS_KM = 1.5, 10
+
+
+def _spot(point: SupplyPoint) -> Spot:
+    return point.longitude * _KM_EAST, point.latitude * _KM_NORTH
+
+
+class Atlas:
+    def __init__(
+        self,
+        shapes: ZoneShapes,
+        points: Sequence[SupplyPoint],
+        network: Network,
+        published: Mapping[str, int],
+        year: ChargingYear,
+    ) -> None:
+        """`published` has NESO's own zone for a few nodes, by name or code."""
+        self.places, self._circuits = Places(network, points), Circuits(network, year)
+        self._outlines = {
+            zone: shapely.transform(outline, lambda degrees: degrees * (_KM_EAST, _KM_NORTH))
+            for zone, outline in shapes.items()
+        }
+        self._points = {
+            place.point: self._zone_at(_spot(place.point), f"the supply point {place.point.name}")
+            for place in self.places.all
+            if place.point
+        }
+        located = {code: p.point for code, p in self.places.by_code.items() if p.point}
+        spots = {code: _spot(point) for code, point in located.items()}
+        sound = {c: spot for c, spot in spots.items() if not self._circuits.is_misplaced(c, spots)}
+        self._between = self._circuits.interpolate(sound)
+        self._known = {code: self._points[located[code]] for code in sound}
+        for node, zone in published.items():
+            for place in self.places.named(node)[:1] or self.places.coded(node):
+                evidence = f"NESO's workbook has {node} in zone {zone}"
+                self._known[place.code] = Estimate(zone, Sureness.PUBLISHED, evidence)
+
+    def _zone_at(self, spot: Spot, what: str) -> Estimate[int]:
+        point = shapely.Point(spot)
+        away = sorted((shape.distance(point), zone) for zone, shape in self._outlines.items())
+        (outside_km, zone), (next_km, other) = away[0], away[:2][-1]
+        evidence = f"{what} is {f'{outside_km:.0f} km from' if outside_km else 'in'} zone {zone}"
+        if other != zone and next_km - outside_km < _NEAR_A_BORDER_KM:
+            evidence += f", {next_km:.0f} km from zone {other}"
+            return Estimate(zone, Sureness.UNSURE, evidence, other)
+        return Estimate(zone, Sureness.LIKELY, evidence)
+
+    def zones_by_land(self, within: Callable[[SupplyPoint], bool]) -> list[int]:
+        """The zones of the area that has these supply points: most land in it first."""
+        inside = Counter(zone.value for point, zone in self._points.items() if within(point))
+        every = Counter(zone.value for zone in self._points.values())
+        return sorted(inside, key=lambda z: -self._outlines[z].area * inside[z] / every[z])
+
+    def zone_of(self, place: Place) -> Estimate[int] | None:
+        """By its own position if that is known, or else by where its circuits put it."""
+        if place.code in self._known or place.code not in self._between:
+            return self._known.get(place.code)
+        reached = self._circuits.reach(place.code).items()
+        near = [
+            (self.places.by_code[c], km, self._known[c]) for c, km in reached if c in self._known
+        ]
+        nearest, nearest_km, its_zone = near[0]
+        beside = f"{nearest_km:.0f} km along the circuits from {nearest}"
+        if its_zone.sureness is Sureness.PUBLISHED and nearest_km < _RIVAL_PLUS_KM:
+            evidence = f"it is {beside}, and {its_zone.evidence}"
+            return Estimate(its_zone.value, Sureness.LIKELY, evidence)
+        zone = self._zone_at(self._between[place.code], f"its likely position, {beside},")
+        close_km = nearest_km * _RIVAL_TIMES + _RIVAL_PLUS_KM
+        for _, km, theirs in takewhile(lambda each: each[1] <= close_km, near):
+            rival = theirs.runner_up if theirs.value == zone.value else theirs.value
+            if rival and not zone.runner_up:
+                evidence = f"{zone.evidence}; but {km:.0f} km away, {theirs.evidence}"
+                return Estimate(zone.value, Sureness.UNSURE, evidence, rival)
+        return zone
