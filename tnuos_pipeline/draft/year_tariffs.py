@@ -1,0 +1,104 @@
+"""The tariffs that a draft names and prices, found as a run finds them."""
+
+from collections.abc import Iterable
+from math import fsum
+
+from tnuos_pipeline.domain.findings import Findings
+from tnuos_pipeline.domain.kinds import Publication, Technology
+from tnuos_pipeline.domain.years import ChargingYear
+from tnuos_pipeline.draft.local_details import LocalPrices, SubstationKind
+from tnuos_pipeline.rules.wider.methods import ZoneTariff
+from tnuos_pipeline.rules.wider.sites import zone_tariffs
+from tnuos_pipeline.schemas import inputs
+from tnuos_pipeline.schemas.table import Row, Table
+from tnuos_pipeline.sources.folder import TARIFFS, InputFolder
+from tnuos_pipeline.sources.tariffs import downloaded_tariffs, packaged_years, tariffs_for_year
+from tnuos_pipeline.sources.user_tables import UserTables
+
+CARRIED = "carried over by tnuos draft from"
+_OFFSHORE_PARTS = ("substation_gbp_per_kw", "circuit_gbp_per_kw", "etuos_gbp_per_kw")
+
+
+def nearest_first(years: Iterable[ChargingYear], year: ChargingYear) -> list[ChargingYear]:
+    """The year, then earlier ones, and only then later ones."""
+    return sorted(set(years), key=lambda each: (each > year, abs(each.start - year.start)))
+
+
+class YearTariffs:
+    def __init__(
+        self, folder: InputFolder, year: ChargingYear, wanted: Publication | None, found: Findings
+    ) -> None:
+        self.year, self._wanted, tables = year, wanted, UserTables(folder)
+        self._own = {table: tables.rows(table, year, found) for table in inputs.TARIFF_TABLES}
+        self._downloaded = downloaded_tariffs(folder.files(TARIFFS), year, found)
+        rows = [row for layer in (self._own, self._downloaded) for r in layer.values() for row in r]
+        held = map(ChargingYear.parse, {row["charging_year"] for row in rows})
+        self._years = nearest_first((*held, *packaged_years()), year)
+
+    def _rows(self, table: Table, year: ChargingYear, *, own: bool = True) -> list[Row]:
+        layers = {table: self._own[table] if own else []}, self._downloaded
+        return tariffs_for_year(*layers, year, self._wanted, Findings())[table].to_dicts()
+
+    def _nearest_rows(self, table: Table, year: ChargingYear) -> list[Row]:
+        tries = (self._rows(table, each) for each in nearest_first(self._years, year))
+        return next(filter(None, tries), [])
+
+    @property
+    def has_wider(self) -> bool:
+        return bool(self._rows(inputs.WIDER_TARIFFS, self.year))
+
+    def zones(self) -> dict[int, ZoneTariff]:
+        """The year's, or else the nearest year's, which serve to rank doubts."""
+        rows = self._nearest_rows(inputs.WIDER_TARIFFS, self.year)
+        return zone_tariffs(inputs.WIDER_TARIFFS.frame(rows))
+
+    def local_prices(self, year: ChargingYear) -> LocalPrices:
+        """Where the year lacks a table, the nearest year's gives the names."""
+        return LocalPrices(
+            {
+                SubstationKind(r["voltage_kv"], r["redundancy"], r["large"]): r["tariff_gbp_per_kw"]
+                for r in self._nearest_rows(inputs.SUBSTATION_TARIFFS, year)
+            },
+            {
+                row["substation"]: row["tariff_gbp_per_kw"]
+                for row in self._nearest_rows(inputs.CIRCUIT_TARIFFS, year)
+            },
+            {
+                row["offshore_generator"]: fsum(row[part] for part in _OFFSHORE_PARTS)
+                for row in self._nearest_rows(inputs.OFFSHORE_TARIFFS, year)
+            },
+        )
+
+    def _generic_rows(self) -> list[Row]:
+        rows: dict[str, Row] = {}
+        for year in self._years:
+            if len(rows) < len(Technology):
+                rows = {r["technology"]: r for r in self._rows(inputs.GENERIC_ALFS, year)} | rows
+        return [rows[technology] for technology in sorted(rows)]
+
+    def generic_alfs(self) -> dict[Technology, float]:
+        return {Technology(row["technology"]): row["alf"] for row in self._generic_rows()}
+
+    def carried_generic_alfs(self) -> list[Row]:
+        """Rows for the technologies that have no generic ALF in the year."""
+        return [
+            row | {"charging_year": self.year, "note": _carried_note(row)}
+            for row in self._generic_rows()
+            if row["charging_year"] != str(self.year)
+        ]
+
+    def outdated_generic_alfs(self) -> list[tuple[Row, float]]:
+        """Rows carried over earlier, each with the figure that NESO has since published."""
+        published = self._rows(inputs.GENERIC_ALFS, self.year, own=False)
+        alfs = {row["technology"]: row["alf"] for row in published}
+        return [
+            (row, alfs[row["technology"]])
+            for row in self._rows(inputs.GENERIC_ALFS, self.year)
+            if (row["note"] or "").startswith(CARRIED) and row["technology"] in alfs
+        ]
+
+
+def _carried_note(row: Row) -> str:
+    """One that was itself carried over keeps the year that it first came from."""
+    note = str(row["note"])
+    return note if note.startswith(CARRIED) else f"{CARRIED} {row['charging_year']}"
