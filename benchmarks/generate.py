@@ -9,7 +9,8 @@ import polars as pl
 
 from tnuos_pipeline.domain.years import ChargingYear, day_start_utc
 from tnuos_pipeline.example.output import settlement_periods
-from tnuos_pipeline.fetch import elexon
+from tnuos_pipeline.fetch.datasets import B1610, PN
+from tnuos_pipeline.fetch.month_files import new_files
 from tnuos_pipeline.schemas.inputs import GENERIC_ALFS, WIDER_TARIFFS
 from tnuos_pipeline.sources.tariffs import packaged_tariffs
 
@@ -119,6 +120,10 @@ def write_yearly(
             frame.write_csv(stream, include_header=not number, datetime_format="%Y-%m-%dT%H:%M:%SZ")
 
 
+def write_segments(folder: Path, feed: str, year: ChargingYear, unit_count: int) -> None:
+    write_yearly(folder, feed, year, unit_count, segments=feed == "fpn")
+
+
 def write_daily(folder: Path, feed: str, year: ChargingYear, unit_count: int) -> None:
     (folder / feed).mkdir(parents=True, exist_ok=True)
     for month in months(feed, year, unit_count):
@@ -128,11 +133,10 @@ def write_daily(folder: Path, feed: str, year: ChargingYear, unit_count: int) ->
 
 def write_as_fetched(folder: Path, feed: str, year: ChargingYear, unit_count: int) -> None:
     """The files that `tnuos fetch` saves: Parquet, for each month and batch of units."""
-    dataset = elexon.B1610 if feed == "metered" else elexon.PN
-    (folder / feed / "elexon").mkdir(parents=True, exist_ok=True)
+    dataset = B1610 if feed == "metered" else PN
     for span, month in zip(year.months, months(feed, year, unit_count), strict=True):
         if feed == "fpn":
-            frame = as_segments(month).with_columns(pl.col(pl.Datetime).dt.cast_time_unit("ms"))
+            frame = as_segments(month)
         else:
             frame = month.select(
                 dataset=pl.lit("B1610"),
@@ -142,8 +146,7 @@ def write_as_fetched(folder: Path, feed: str, year: ChargingYear, unit_count: in
                 settlementRunType=pl.lit("RF"),
                 quantity="mwh",
             )
-        for request in elexon.plan_month(
-            folder, dataset, span, unit_ids(unit_count), refresh=False
-        ):
-            rows = frame.filter(pl.col("bmUnit").is_in(request.units))
-            (folder / request.label).write_bytes(elexon.parquet_bytes(rows, request))
+        frame = frame.with_columns(nationalGridBmUnit=pl.col("bmUnit").str.slice(2))
+        frame = frame.select(dataset.schema.names()).cast(dataset.schema)
+        for file in new_files(folder, dataset, span, unit_ids(unit_count)):
+            file.save(frame.filter(pl.col("bmUnit").is_in(file.units)))

@@ -1,45 +1,87 @@
 """What the product is timed against: `python -m benchmarks.rivals NAME FOLDER`.
 
-Each prints the fleet's total output, with no validation and nothing stored.
+Each prints the fleet's total output, with no validation and nothing stored. Each takes a year at
+a time, which keeps its join small.
 """
 
+import re
 import sys
+from collections import defaultdict
 from pathlib import Path
 
+Files = list[str]
 _KEY = ["bm_unit", "settlement_date", "settlement_period"]
-_QUERY = """
+_SUM = """
 SELECT bm_unit, sum(greatest(metered.mwh, fpn.mwh, 0))
-FROM read_csv('{}') AS metered
-FULL JOIN read_csv('{}') AS fpn USING (bm_unit, settlement_date, settlement_period)
+FROM ({metered}) AS metered
+FULL JOIN ({fpn}) AS fpn USING (bm_unit, settlement_date, settlement_period)
 GROUP BY bm_unit
+"""
+_ELEXON_KEY = (
+    "bmUnit AS bm_unit, settlementDate AS settlement_date, settlementPeriod AS settlement_period"
+)
+# Elexon cuts its segments at each period's end, so a period's FPN is a sum of trapezia.
+_AREAS = f"""
+SELECT {_ELEXON_KEY},
+    sum((levelFrom + levelTo) / 2 * (epoch_ms(timeTo) - epoch_ms(timeFrom))) / 3600000 AS mwh
+FROM {{}} GROUP BY ALL
 """
 
 
-def duckdb_query(metered: Path, fpn: Path) -> float:
+def _duckdb(metered: str, fpn: str) -> float:
     import duckdb
 
-    return float(sum(mwh for _, mwh in duckdb.execute(_QUERY.format(metered, fpn)).fetchall()))
+    rows = duckdb.execute(_SUM.format(metered=metered, fpn=fpn)).fetchall()
+    return float(sum(mwh for _, mwh in rows))
 
 
-def pandas_merge(metered: Path, fpn: Path) -> float:
+def duckdb_query(metered: Files, fpn: Files) -> float:
+    return _duckdb(f"FROM read_csv({metered})", f"FROM read_csv({fpn})")
+
+
+def duckdb_daily(metered: Files, fpn: Files) -> float:
+    """The types are given, as working them out for each file would be slower."""
+    types = dict(zip([*_KEY, "mwh"], ("VARCHAR", "DATE", "UTINYINT", "DOUBLE"), strict=True))
+    options = f"header = true, auto_detect = false, columns = {types}"
+    return _duckdb(f"FROM read_csv({metered}, {options})", f"FROM read_csv({fpn}, {options})")
+
+
+def duckdb_segments(metered: Files, fpn: Files) -> float:
+    """The times are all UTC, and are quicker to parse as plain timestamps."""
+    types = dict.fromkeys(("timeFrom", "timeTo"), "TIMESTAMP")
+    return _duckdb(f"FROM read_csv({metered})", _AREAS.format(f"read_csv({fpn}, types = {types})"))
+
+
+def duckdb_fetched(metered: Files, fpn: Files) -> float:
+    volumes = f"SELECT {_ELEXON_KEY}, quantity AS mwh FROM read_parquet({metered})"
+    return _duckdb(volumes, _AREAS.format(f"read_parquet({fpn})"))
+
+
+def pandas_merge(metered: Files, fpn: Files) -> float:
     import pandas as pd
 
-    both = pd.read_csv(metered).merge(pd.read_csv(fpn), on=_KEY, how="outer")
+    both = pd.read_csv(metered[0]).merge(pd.read_csv(fpn[0]), on=_KEY, how="outer")
     output = both[["mwh_x", "mwh_y"]].max(axis=1).clip(lower=0)
     return float(output.groupby(both["bm_unit"]).sum().sum())
 
 
-def parse_only(metered: Path, fpn: Path) -> float:
+def parse_only(metered: Files, fpn: Files) -> float:
     """The floor. It joins nothing, so its total is only a row count."""
     import polars as pl
 
-    return float(sum(pl.read_csv(path).height for path in (metered, fpn)))
+    return float(sum(pl.read_csv(path).height for path in metered + fpn))
+
+
+def _by_year(folder: Path) -> dict[int, Files]:
+    """From names such as 2024-25.csv, 2025-01-31.csv and PN-2025-01-0a1b2c3d.parquet."""
+    years = defaultdict(list)
+    for path in sorted(folder.rglob("*.*")):
+        year, month = map(int, re.findall(r"(?<!\w)(\d{4})-(\d\d)", path.name)[0])
+        years[year - (month < 4)].append(str(path))
+    return years
 
 
 if __name__ == "__main__":
     rival, folder = globals()[sys.argv[1]], Path(sys.argv[2])
-    print(
-        sum(
-            rival(path, folder / "fpn" / path.name) for path in sorted(folder.glob("metered/*.csv"))
-        )
-    )
+    metered_files, fpn_files = _by_year(folder / "metered"), _by_year(folder / "fpn")
+    print(sum(rival(files, fpn_files[year]) for year, files in metered_files.items()))
