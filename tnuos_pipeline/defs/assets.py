@@ -8,6 +8,7 @@ import dagster as dg
 
 from tnuos_pipeline.defs.metadata import definition_metadata, run_metadata
 from tnuos_pipeline.defs.partitions import YEARS, mapping_for
+from tnuos_pipeline.defs.reruns import noted_rerun
 from tnuos_pipeline.domain.findings import Findings, InputError
 from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.pipeline import graph
@@ -151,7 +152,7 @@ def _step_assets(step: Step) -> dg.AssetsDefinition:
         for stage in stages:
             chosen = [t for t in stage.gives if dg.AssetKey(t.name) in context.selected_asset_keys]
             if chosen:
-                with _faults_as_failure():
+                with noted_rerun(context), _faults_as_failure():
                     outcome, version = _outcome(context, stage)
                 for table in chosen:
                     yield _materialised(table, outcome, version)
@@ -171,7 +172,7 @@ def _step_assets(step: Step) -> dg.AssetsDefinition:
 def results(context: dg.AssetExecutionContext) -> dg.MaterializeResult[None]:
     workspace: Workspace = context.resources.workspace
     workspace.progress.say("Results, report and workbook")
-    with _faults_as_failure():
+    with noted_rerun(context), _faults_as_failure():
         run = workspace.year_run(ChargingYear.parse(context.partition_key))
         workspace.written = written, store_warnings = write_results(run)
     for warning in store_warnings:

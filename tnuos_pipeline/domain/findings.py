@@ -33,11 +33,13 @@ class Doubt:
 
     tec_mw: float | None = None
     zone: int | None = None
-    alf: float | None = None
+    alf_change: float = 0.0
     technology: str | None = None
-    """With `alf`: whose ALF, over MTPSTEC. Alone: what the whole station might be instead."""
-    local_change_gbp_per_kw: float | None = None
-    liable: bool = True
+    technology_alf_change: float = 0.0
+    """To that technology's ALF over MTPSTEC."""
+    local_change_gbp_per_kw: float = 0.0
+    liable: bool | None = None
+    """None leaves it to the station's connection and that TEC."""
 
 
 @dataclass(frozen=True)

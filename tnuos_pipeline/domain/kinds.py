@@ -145,6 +145,7 @@ class Treatment(StrEnum):
     HIGHEST = "dropped: highest"
     LOWEST = "dropped: lowest"
     SPARE_PART = "not used: three fuller years"
+    IGNORED_PART = "not used: a part year"
     IDLE = "not used: not operating"
     NO_DATA = "not used: no data"
     REPLACED = "not used: ALF not calculated"

@@ -49,6 +49,11 @@ def pounds(amount: float | None, *, signed: bool = False) -> str:
     return f"{sign}£{abs(amount):,.2f}"
 
 
+def gbp(amount: float) -> str:
+    """For words that reach a CSV, where Excel would garble a pound sign."""
+    return f"GBP {amount:,.2f}"
+
+
 def figure(value: float | None, places: int = 6) -> str:
     """A number with thousands separators and no trailing zeros."""
     if value is None:

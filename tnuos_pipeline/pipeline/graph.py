@@ -8,7 +8,7 @@ from typing import Any
 
 from tnuos_pipeline import rules, sources
 from tnuos_pipeline.domain.years import ChargingYear
-from tnuos_pipeline.pipeline.reads import Fact, Read, Rows, reads_of, sources_behind
+from tnuos_pipeline.pipeline.reads import Bundle, Fact, Read, Rows, reads_of, sources_behind
 from tnuos_pipeline.schemas.stage import Reach, Stage, Step
 from tnuos_pipeline.schemas.table import Table
 from tnuos_pipeline.sources.folder import Source
@@ -34,12 +34,19 @@ def reads(function: Callable[..., Any]) -> dict[str, Read]:
     return reads_of(function, TABLES)
 
 
+def _within(function: Callable[..., Any]) -> Iterator[Read]:
+    for read in reads(function).values():
+        yield read
+        if isinstance(read, Bundle):
+            yield from _within(read.record)
+        elif isinstance(read, Rows) and read.choose:
+            yield from _within(read.choose)
+
+
 @cache
 def all_reads(stage: Stage) -> tuple[Read, ...]:
-    """Its own, and those of whatever chooses earlier years for it."""
-    own = reads(stage.function).values()
-    choosers = [read.choose for read in own if isinstance(read, Rows) and read.choose]
-    return (*own, *(read for choose in choosers for read in reads(choose).values()))
+    """Its own, those of its bundles, and those of whatever chooses earlier years for it."""
+    return tuple(_within(stage.function))
 
 
 @cache

@@ -21,6 +21,10 @@ class Handed:
         return cls(value, lambda: value)
 
 
+def values_of(handed: Mapping[str, Handed]) -> dict[str, object]:
+    return {name: each.value() for name, each in handed.items()}
+
+
 def without(faulty: Set[str], frame: pl.DataFrame) -> pl.DataFrame:
     """Less the rows of stations that are already at fault, given by their name keys."""
     if not faulty or "station" not in frame:

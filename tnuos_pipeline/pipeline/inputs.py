@@ -11,7 +11,7 @@ from tnuos_pipeline.sources import limits
 from tnuos_pipeline.sources.files import InputFile, unreadable
 from tnuos_pipeline.sources.folder import EXAMPLE_NOTE, FPN, METERED, REFERENCE, InputFolder, Source
 from tnuos_pipeline.sources.settings_file import read_settings
-from tnuos_pipeline.sources.unit_list import read_unit_lists
+from tnuos_pipeline.sources.unit_list import ElexonIds, read_unit_lists
 from tnuos_pipeline.sources.user_tables import UserTables
 from tnuos_pipeline.store.bundles import key_of
 from tnuos_pipeline.store.hashes import Fingerprint, fingerprints, signature
@@ -59,7 +59,7 @@ class Inputs:
         )
 
     @cached_property
-    def unit_list(self) -> tuple[dict[str, str], list[InputFile], Findings]:
+    def unit_list(self) -> tuple[ElexonIds, list[InputFile], Findings]:
         found = Findings()
         feeds = self.folder.files(METERED, FPN)
         return *read_unit_lists(self.folder.files(REFERENCE), feeds, found), found

@@ -1,8 +1,9 @@
 """What a stage's parameters ask for."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, is_dataclass
 from enum import StrEnum
+from inspect import signature
 from typing import Any, get_type_hints
 
 from tnuos_pipeline.domain.settings import Settings
@@ -62,7 +63,14 @@ class Published:
     tables: tuple[Table, ...]
 
 
-Read = Rows | Setting | Published | Source | Fact
+@dataclass(frozen=True)
+class Bundle:
+    """A dataclass whose own fields are reads."""
+
+    record: type
+
+
+Read = Bundle | Rows | Setting | Published | Source | Fact
 
 
 def sources_behind(read: Read) -> tuple[Source, ...]:
@@ -88,7 +96,7 @@ def reads_of(function: Callable[..., Any], tables: Mapping[str, Table]) -> dict[
     }
     reads: dict[str, Read] = {}
     hints = get_type_hints(function, include_extras=True)
-    for name in function.__code__.co_varnames[: function.__code__.co_argcount]:
+    for name in signature(function).parameters:
         mark, *details = getattr(hints.get(name), "__metadata__", [None])
         if mark is Final:
             reads[name] = Published(tuple(details))
@@ -96,6 +104,8 @@ def reads_of(function: Callable[..., Any], tables: Mapping[str, Table]) -> dict[
             reads[name] = Rows(details[0], mark, details[1])
         elif mark is Reach.HISTORY and name in tables:
             reads[name] = Rows(tables[name], mark)
+        elif is_dataclass(hints.get(name)) and name not in set(Fact):
+            reads[name] = Bundle(hints[name])
         elif name in named:
             reads[name] = named[name]
         else:

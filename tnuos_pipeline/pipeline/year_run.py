@@ -18,11 +18,11 @@ from tnuos_pipeline.domain.settings import Settings
 from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.pipeline import graph
 from tnuos_pipeline.pipeline.data_years import DataYears
-from tnuos_pipeline.pipeline.handover import Handed, OneYearAtATime, without
+from tnuos_pipeline.pipeline.handover import Handed, OneYearAtATime, values_of, without
 from tnuos_pipeline.pipeline.holds import Holds
 from tnuos_pipeline.pipeline.inputs import Inputs
 from tnuos_pipeline.pipeline.outcome import Outcome, Verdict
-from tnuos_pipeline.pipeline.reads import Fact, Published, Read, Rows, Setting
+from tnuos_pipeline.pipeline.reads import Bundle, Fact, Published, Read, Rows, Setting
 from tnuos_pipeline.pipeline.stage_cache import StageCache
 from tnuos_pipeline.schemas.inputs import APPENDIX_C
 from tnuos_pipeline.schemas.stage import Attempt, Reach, Stage, Step
@@ -117,14 +117,14 @@ class YearRun:
         key = key_of(product_fingerprint(), keys, sorted(faulty))
 
         def compute() -> Outcome:
-            outcome, values = Outcome(), dict[str, Any]()
+            outcome = Outcome()
             with outcome.findings.collecting():
-                values |= {name: each.value() for name, each in handed.items()}
+                values = values_of(handed)
                 if Fact.FOUND in graph.all_reads(stage):
                     values[Fact.FOUND] = outcome.findings
                 outcome.tables = stage.run(**values)
             if outcome.tables and not outcome.findings.errors:
-                outcome.run_checks(lambda table: values[table.name])
+                outcome.run_checks(lambda table: without(faulty, self.table(table)))
             return outcome
 
         if not self._beside:
@@ -143,6 +143,10 @@ class YearRun:
 
     def _hand(self, read: Read, faulty: Set[str]) -> Handed:
         match read:
+            case Bundle(record):
+                parts = self._hand_all(record, faulty)
+                keys = {name: each.key for name, each in parts.items()}
+                return Handed(keys, lambda: record(**values_of(parts)))
             case Rows():
                 return self._hand_rows(read, faulty)
             case Setting("method"):
@@ -204,8 +208,7 @@ class YearRun:
         needs = [each.table for each in graph.reads(read.choose).values() if isinstance(each, Rows)]
         if not all(self.outcome(graph.STAGE_OF[table]).tables for table in needs):
             return []
-        handed = self._hand_all(read.choose, set())
-        return read.choose(**{name: each.value() for name, each in handed.items()})
+        return read.choose(**values_of(self._hand_all(read.choose, set())))
 
     def _rests_on(self, stages: Iterable[Stage]) -> Iterator[tuple["YearRun", Stage, ChargingYear]]:
         """All the work behind these stages, that of earlier charging years included."""

@@ -5,6 +5,7 @@
 | a table | its rows for the year; for other years if annotated `History` or `EarlierYears` |
 | a setting, or a source in `sources.folder` | its value, or just that source's files |
 | `year`, `parameters`, `found` | the charging year, its dated parameters, a place for findings |
+| anything, annotated with a dataclass | that record, its fields read in this same way |
 | anything, annotated `Finals` | the named tables of the final publications that the year keeps |
 
 `pipeline.reads` has the few other names. The order of work, cache keys and lineage all follow.
