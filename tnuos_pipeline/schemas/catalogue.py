@@ -4,7 +4,6 @@ import pkgutil
 from importlib import import_module
 
 from tnuos_pipeline import schemas
-from tnuos_pipeline.schemas.inputs import WIDER_TARIFFS
 from tnuos_pipeline.schemas.table import Table
 
 _DECLARE_NO_TABLE = ("catalogue", "validation")  # The second would load pandera, which is slow.
@@ -15,6 +14,6 @@ RESULT_TABLES = tuple(
         for module in pkgutil.iter_modules(schemas.__path__)
         if module.name not in _DECLARE_NO_TABLE
         for value in vars(import_module(f"{schemas.__name__}.{module.name}")).values()
-        if isinstance(value, Table) and (value.result or value is WIDER_TARIFFS)
+        if isinstance(value, Table) and value.result
     )
 )

@@ -17,6 +17,7 @@ def _own(*columns: str) -> list[str]:
     return [f"technology_charges.{column}" for column in columns]
 
 
+_LOCATIONAL = _own("peak_gbp", "shared_gbp", "not_shared_gbp")
 _WIDER_PARTS = (
     c.capacity("mtpstec_mw", "Its share of TEC").using(*_CAPACITY),
     c.capacity("mtpstecpk_mw", "Capacity that pays the Peak tariff").using(*_CAPACITY),
@@ -233,40 +234,6 @@ STATION_CHARGES = Table(
     result=True,
 )
 
-MONTHLY_INVOICES = Table(
-    "monthly_invoices",
-    "One row for each liable station and month, under the billed method. This is what to invoice.",
-    (
-        c.STATION,
-        c.day("month", "First day of the month"),
-        c.capacity("tec_so_far_mw", "Highest TEC to the month's end").using("tec_periods.tec_mw"),
-        c.money("liability_gbp", "The year's charges on that TEC").using(_INITIAL),
-        c.money("paid_before_gbp", "Earlier invoices"),
-        c.count("months_remaining", "This one included", 1, 12),
-        c.money("invoice_gbp", "What is left, over the months remaining").using(_INITIAL),
-        c.text("total_lacks", "The charges left out").or_blank,
-    ),
-    key=("station", "month"),
-    result=True,
-)
-
-RECONCILIATION = Table(
-    "reconciliation",
-    "One row for each liable station: its year-end statement. "
-    "It says who owes what once winter is known.",
-    (
-        c.STATION,
-        c.money("invoiced_gbp", "The twelve invoices").using("monthly_invoices.invoice_gbp"),
-        c.money("final_gbp", "The final liability; blank until known").using(_FINAL).or_blank,
-        c.money("balance_gbp", "Still to pay; negative if owed to the station")
-        .using(_FINAL, "monthly_invoices.invoice_gbp")
-        .or_blank,
-        c.text("total_lacks", "The charges left out").or_blank,
-    ),
-    key=("station",),
-    result=True,
-)
-
 ADJUSTMENT_COMPARISON = Table(
     "adjustment_comparison",
     "One row for each method: the adjustment that keeps generators' charges at the limit. "
@@ -274,7 +241,9 @@ ADJUSTMENT_COMPARISON = Table(
     (
         c.METHOD,
         c.money("cap_gbp", "The limit, less the error margin"),
-        c.money("wider_revenue_gbp", "Wider locational revenue under the method").using(_INITIAL),
+        c.money("wider_revenue_gbp", "Wider locational revenue under the method").using(
+            *_LOCATIONAL
+        ),
         c.money("pre_existing_local_gbp", "Local charges on pre-existing assets"),
         c.number("charging_base_gw", "Chargeable TEC"),
         c.number("adjustment_gbp_per_kw", "For comparison only; never billed", None, 0),
@@ -290,9 +259,9 @@ METHOD_IMPACT = Table(
     (
         c.STATION,
         c.METHOD,
-        c.money("locational_gbp", "Wider charge before the adjustment").using(_INITIAL),
+        c.money("locational_gbp", "Wider charge before the adjustment").using(*_LOCATIONAL),
         c.money("adjustment_gbp", "TEC times the method's adjustment").using(
-            "adjustment_comparison.adjustment_gbp_per_kw"
+            "fleet.tec_mw", "adjustment_inputs.output_twh"
         ),
         c.money("wider_gbp", "Their sum"),
         c.money("change_from_baseline_gbp", "Positive if the station pays more"),

@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 
-from tnuos_pipeline.domain.kinds import Method, Technology
+from tnuos_pipeline.domain.kinds import Level, Method, Technology
 from tnuos_pipeline.schemas.table import Column, Kind
 
 # Bounds far beyond any real figure, to catch a value typed in the wrong unit.
@@ -82,4 +82,28 @@ DRAFTED = flag("drafted", "Whether its details are estimates from `tnuos draft`,
 SOURCE = (
     text("source_file", "The file the row came from"),
     count("source_row", "Its row in that file").or_blank,
+)
+
+SUBJECT = (
+    STATION,
+    choice("level", Level, "What kind of subject"),
+    text("subject", "The station, technology or BM Unit"),
+)
+YEARLY_SUMS = (
+    number("energy_mwh", "Output in its operating periods").using("daily_output.output_mwh"),
+    number("shared_meter_mwh", "The part from units that metered two technologies"),
+    number("capacity_mwh", "What its capacity could have made in those periods"),
+    number("station_capacity_mwh", "The station's whole capacity over those periods"),
+    count("operating_periods", "Periods in which it operated, gaps included"),
+    count("uncovered_periods", "Those with no data, for its worst unit each day"),
+    fraction("coverage", "Covered over operating periods").or_blank,
+    fraction("year_fraction", "w: the part of the year that counts as operating"),
+    load_factor("load_factor", "Energy over capacity").or_blank,
+)
+STATION_TEC_LOAD_FACTOR = load_factor(
+    "station_tec_load_factor", "A technology's, over station TEC"
+).or_blank
+FEED_COVERAGE = (
+    count("metered_periods", "A unit's operating periods that the metered files cover").or_blank,
+    count("fpn_periods", "A unit's covered periods that have FPN").or_blank,
 )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from tnuos_pipeline.domain.kinds import Level
-from tnuos_pipeline.schemas import charges, workings
+from tnuos_pipeline.schemas import billing, charges, histories, workings
 from tnuos_pipeline.schemas.table import Table, Tables
 
 _NOISE = 1e-6
@@ -38,11 +38,14 @@ def _mtpstec(tables: Tables) -> list[str]:
 
 
 def _energy(tables: Tables) -> list[str]:
+    """Not where `output_basis = "station"` has let one unit's import offset another's export."""
     factors = tables(workings.LOAD_FACTORS).with_columns(part="energy_mwh")
     stations, technologies, units = (factors.filter(pl.col("level") == level) for level in Level)
+    keys = ["station", "data_year"]
+    netted = tables(histories.YEARLY_OUTPUT).filter("netted")
+    stations = stations.join(netted, on=keys, how="anti")
     split = stations.join(technologies, on="station", how="semi")
     metered_apart = pl.col("energy_mwh") - pl.col("shared_meter_mwh")
-    keys = ["station", "data_year"]
     return sorted(
         {
             *_unequal(technologies, split.select(*keys, whole=metered_apart), keys, 1e-3),
@@ -64,7 +67,12 @@ def _line_totals(tables: Tables) -> list[str]:
 
 
 def _invoices(tables: Tables) -> list[str]:
-    parts = tables(charges.MONTHLY_INVOICES).rename({"invoice_gbp": "part"})
+    parts = tables(billing.MONTHLY_INVOICES).with_columns(
+        # What is really billed in March may miss the total, and the year-end balance settles that.
+        part=pl.when(pl.col("months_remaining") == 1)
+        .then("calculated_gbp")
+        .otherwise("invoice_gbp")
+    )
     wholes = tables(charges.STATION_CHARGES).filter("billed").rename({"total_initial_gbp": "whole"})
     return _unequal(parts, wholes, ["station"], _UNDER_A_PENNY)
 
@@ -82,7 +90,7 @@ IDENTITIES: Mapping[Table, Identity] = {
     charges.STATION_CHARGES: Identity(
         "totals_are_sums_of_lines", "Each total is the sum of its charge lines.", _line_totals
     ),
-    charges.MONTHLY_INVOICES: Identity(
+    billing.MONTHLY_INVOICES: Identity(
         "invoices_sum_to_liability", "Twelve invoices sum to the initial charge.", _invoices
     ),
 }

@@ -19,7 +19,10 @@ METERED_OUTPUT = Table(
     "metered_output",
     "One row for each BM Unit in force: its metered rows in the data year. "
     "It shows up a feed that is thin or in the wrong unit.",
-    _FEED_COLUMNS,
+    (
+        *_FEED_COLUMNS,
+        c.count("periods_taken_as_zero", "With no row, in a feed that omits idle units"),
+    ),
     key=("station", "bm_unit"),
 )
 
@@ -42,7 +45,12 @@ DAILY_OUTPUT = Table(
         c.number("max_capacity_mw", "Maximum Capacity that day"),
         c.number("output_mwh", "Sum over covered periods of the greatest of FPN, metered and 0"),
         c.count("periods", "Periods in the day", 46, 50),
-        c.count("covered_periods", "Those covered for the station", 0, 50),
+        c.count("covered_periods", "Those covered for this unit, by either feed", 0, 50),
+        c.count("metered_periods", "Those that the metered files cover", 0, 50),
+        c.count("fpn_periods", "Those covered that have FPN", 0, 50),
+        c.flag("idle", "Whether it has no row all year and is taken as idle"),
+        c.number("station_output_mwh", "What it adds to its station, under `output_basis`"),
+        c.number("technology_output_mwh", "What it adds to its technology, likewise"),
     ),
 )
 
@@ -61,4 +69,17 @@ DAILY_PEAKS = Table(
     ),
 )
 
-OUTPUT_TABLES = (METERED_OUTPUT, FPN, DAILY_OUTPUT, DAILY_PEAKS)
+UNLISTED_OUTPUT = Table(
+    "unlisted_output",
+    "One row for each listed BM Unit with output on days when Appendix C has it nowhere. It keeps "
+    "a wrong date from losing output in silence.",
+    (
+        c.DATA_YEAR,
+        c.BM_UNIT,
+        c.number("output_mwh", "Its output on those days"),
+        c.number("winter_mwh", "The part from November to February"),
+    ),
+    key=("bm_unit",),
+)
+
+OUTPUT_TABLES = (METERED_OUTPUT, FPN, DAILY_OUTPUT, DAILY_PEAKS, UNLISTED_OUTPUT)

@@ -1,6 +1,6 @@
 """The figures between the inputs and the charges: capacities, load factors, winter peaks."""
 
-from tnuos_pipeline.domain.kinds import Basis, Category, Connection, Level, Technology, Treatment
+from tnuos_pipeline.domain.kinds import Basis, Category, Connection, Technology, Treatment
 from tnuos_pipeline.schemas import columns as c
 from tnuos_pipeline.schemas.table import Table
 
@@ -70,23 +70,14 @@ LOAD_FACTORS = Table(
     "One row for each subject (station, technology or BM Unit) and history year. "
     "It is the history that each ALF averages.",
     (
-        c.STATION,
-        c.choice("level", Level, "What kind of subject"),
-        c.text("subject", "The station, technology or BM Unit"),
+        *c.SUBJECT,
         c.DATA_YEAR,
-        c.number("energy_mwh", "Output in its operating periods").using("daily_output.output_mwh"),
-        c.number("shared_meter_mwh", "The part from units that metered two technologies"),
-        c.number("capacity_mwh", "Its share of the station's capacity over those periods"),
-        c.number("station_capacity_mwh", "The station's whole capacity over those periods"),
-        c.count("operating_periods", "Periods in which it operated, gaps included"),
-        c.count("uncovered_periods", "Those with no data"),
-        c.fraction("coverage", "Covered over operating periods").or_blank,
-        c.fraction("year_fraction", "w: the part of the year that counts as operating"),
-        c.load_factor("load_factor", "Energy over capacity").or_blank,
+        *c.YEARLY_SUMS,
         c.flag("used", "Whether the ALF rests on this year"),
         c.choice("treatment", Treatment, "Why, or why not"),
-        c.load_factor("station_tec_load_factor", "A technology's, over station TEC").or_blank,
+        c.STATION_TEC_LOAD_FACTOR,
         c.choice("station_tec_treatment", Treatment, "The treatment on that basis").or_blank,
+        *c.FEED_COVERAGE,
     ),
     key=("station", "level", "subject", "data_year"),
     result=True,
@@ -176,7 +167,9 @@ CHARGEABLE_CAPACITY = Table(
         c.capacity("winter_peak_mw", "Mean of its three peaks; blank until known")
         .using("winter_peaks.mw")
         .or_blank,
-        c.count("uncovered_periods", "Winter periods with no metered data").or_blank,
+        c.count(
+            "uncovered_periods", "Winter periods with no metered data, for its worst unit"
+        ).or_blank,
     ),
     key=("station",),
     result=True,
