@@ -10,7 +10,6 @@ import polars as pl
 
 from tnuos_pipeline.domain.bundled import product_fingerprint
 from tnuos_pipeline.domain.findings import Findings
-from tnuos_pipeline.domain.names import counted, listed
 from tnuos_pipeline.domain.settings import Settings
 from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.pipeline import graph
@@ -18,7 +17,7 @@ from tnuos_pipeline.pipeline.extracts import Extracts, FeedFile
 from tnuos_pipeline.pipeline.inputs import Inputs
 from tnuos_pipeline.pipeline.outcome import Outcome
 from tnuos_pipeline.pipeline.reads import Setting
-from tnuos_pipeline.rules.load_factors.daily_output import YearGrids
+from tnuos_pipeline.rules.load_factors.grids import YearGrids
 from tnuos_pipeline.schemas.output import FPN, METERED_OUTPUT
 from tnuos_pipeline.sources.half_hourly.extract import Summary, WantedUnits
 from tnuos_pipeline.sources.half_hourly.layouts import Feed
@@ -51,8 +50,8 @@ def _settings_read(settings: Settings) -> dict[str, object]:
 class DataYears:
     def __init__(self, inputs: Inputs, appendix_c: pl.DataFrame, settings: Settings) -> None:
         self._inputs, self._store = inputs, inputs.store
-        self._appendix_c = appendix_c.drop("source_file", "source_row").drop_nulls("bm_unit")
-        self._wanted = WantedUnits.of(self._appendix_c["bm_unit"], inputs.unit_list[0])
+        self._appendix_c = appendix_c.drop("source_file", "source_row")
+        self._wanted = WantedUnits.of(appendix_c["bm_unit"].drop_nulls(), inputs.unit_list[0])
         self._extracts = Extracts(inputs, self._wanted)
         # Far beyond national scale, only one year at a time is held in memory.
         self._large = len(self._wanted.ids) > _MOST_UNITS_SIDE_BY_SIDE
@@ -94,35 +93,28 @@ class DataYears:
 
     def _key(self, year: ChargingYear) -> str:
         units = self._units(year)
-        in_force = set(units["bm_unit"])
+        ids = set(self._unit_ids(year))
         return key_of(
             product_fingerprint(),
             year,
             [each.key for each in self._files(year)],
             [str(finding) for finding in self._file_findings(year)],
             content_digest(units),
-            {name: unit for name, unit in self._wanted.other_names.items() if unit in in_force},
+            {name: unit for name, unit in self._wanted.other_names.items() if unit in ids},
+            sorted(ids),
             self._inputs.settings.absent_is_zero,
             self._settings,
         )
 
     def _file_findings(self, year: ChargingYear) -> Findings:
-        summaries = {each.file.label: self.summaries[each] for each in self._files(year)}
-        found = Findings(
-            finding for each in summaries.values() for finding in each.findings_in(year)
-        )
-        if unused := [
-            label
-            for label, each in summaries.items()
-            if each.rows and not each.listed_rows and not each.findings
-        ]:
-            found.warn(
-                "files_without_listed_units",
-                f"{counted(len(unused), 'file')} for {year} had no BM Unit that is in appendix_c: "
-                f"{listed(unused, 3)}.",
-                "If the ids are National Grid's, put Elexon's unit list in reference/.",
-            )
-        return found
+        return self._extracts.findings(self.summaries, year)
+
+    def _unit_ids(self, year: ChargingYear) -> list[str]:
+        """Those in force, and any other listed unit with rows, whose output must not be lost."""
+        in_force = set(self._units(year)["bm_unit"].drop_nulls())
+        if in_force < set(self._wanted.ids):
+            in_force |= self._extracts.units_seen(self.summaries[f] for f in self._files(year))
+        return sorted(in_force)
 
     def _outcome(self, year: ChargingYear) -> Outcome:
         path, key = self._store.cache / "years" / f"{year.slug}.zip", self.key(year)
@@ -153,7 +145,7 @@ class DataYears:
 
     def _reduce(self, year: ChargingYear) -> Outcome:
         found, units, files = self._file_findings(year), self._units(year), self._files(year)
-        ids = sorted(set(units["bm_unit"]))
+        ids = self._unit_ids(year)
         merge = YearMerge(
             year, ids, [self._extracts.source(each, self.summaries[each]) for each in files], found
         )

@@ -1,9 +1,10 @@
 """One year of half-hourly energy, reduced to daily output and daily winter peaks.
 
-Energy arrives as dense grids of unit by day by period, with NaN where there is no row.
+Energy arrives as dense grids of unit by day by period, with NaN where there is no row. Columns are
+gathered as numbers, station by station, and names are joined on once, at the end.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,67 +12,44 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from tnuos_pipeline.domain.kinds import Technology
-from tnuos_pipeline.domain.years import ChargingYear, days_between, periods_in_day
-from tnuos_pipeline.rules.capacity.tec import FAR_AHEAD, LONG_AGO
+from tnuos_pipeline.domain.kinds import OutputBasis
+from tnuos_pipeline.domain.years import days_between, periods_in_day
+from tnuos_pipeline.rules.load_factors.grids import (
+    NO_SINGLE_TECHNOLOGY,
+    TECHNOLOGIES,
+    Energy,
+    Mask,
+    Units,
+    YearGrids,
+    lay_out,
+    winter_days,
+)
 from tnuos_pipeline.schemas.output import (
     DAILY_OUTPUT,
     DAILY_PEAKS,
     FPN,
     METERED_OUTPUT,
     OUTPUT_TABLES,
+    UNLISTED_OUTPUT,
 )
 from tnuos_pipeline.schemas.stage import Step, stage
-from tnuos_pipeline.schemas.table import Row, Table, rows_by
+from tnuos_pipeline.schemas.table import Table, rows_by
 
-Energy = NDArray[np.float64]
-Mask = NDArray[np.bool_]
 Columns = dict[str, NDArray[Any]]
-
 OVER_CAPACITY = 1.5
-_TECHNOLOGIES = list(Technology)
-_NO_SINGLE_TECHNOLOGY = len(_TECHNOLOGIES)
 
 
 @dataclass(frozen=True)
-class YearGrids:
-    year: ChargingYear
-    units: Sequence[str]
-    metered_mwh: Energy
-    fpn_mwh: Energy
-    idle_omitted: Mask
-    """Day by period: covered for every station, by a feed that omits idle units."""
-    own_rows_count: Mask
-    """Day by period: where a station's own rows are enough to cover it."""
+class _Coverage:
+    """As unit by day by period."""
+
+    by_meter: Mask
+    by_fpn: Mask
+    by_either: Mask
 
 
-@dataclass(frozen=True)
-class _Units:
-    """One station's Appendix C, as unit by day."""
-
-    ids: list[str]
-    in_force: Mask
-    capacity_mw: Energy
-    technology: NDArray[np.int64]
-
-
-def _lay_out(rows: list[Row], year: ChargingYear) -> _Units:
-    ids = sorted({row["bm_unit"] for row in rows})
-    shape = (len(ids), year.day_count)
-    units = _Units(ids, np.zeros(shape, bool), np.zeros(shape), np.zeros(shape, np.int64))
-    for row in sorted(rows, key=lambda each: each["technology"]):
-        first = max(0, ((row["effective_from"] or LONG_AGO) - year.first_day).days)
-        stop = max(0, ((row["effective_to"] or FAR_AHEAD) - year.first_day).days + 1)
-        span = ids.index(row["bm_unit"]), slice(first, stop)
-        code = _TECHNOLOGIES.index(row["technology"])
-        units.technology[span] = np.where(units.in_force[span], _NO_SINGLE_TECHNOLOGY, code)
-        units.capacity_mw[span] += row["max_capacity_mw"]
-        units.in_force[span] = True
-    return units
-
-
-def _summarise_feed(energy: Energy, units: _Units) -> tuple[Columns, Mask]:
-    """Each unit's totals, and where it has rows. Blanks out days not in force, in place."""
+def _summarise_feed(energy: Energy, units: Units) -> tuple[Columns, Mask]:
+    """Each unit's totals, and where it has rows. Makes all else zero, in place."""
     stray = np.zeros(len(units.ids), np.int64)
     if not units.in_force.all():
         for unit, days in enumerate(units.in_force):
@@ -94,6 +72,34 @@ def _summarise_feed(energy: Energy, units: _Units) -> tuple[Columns, Mask]:
     }, present
 
 
+def _coverage(has_metered: Mask, has_fpn: Mask, grids: YearGrids) -> _Coverage:
+    """A period is covered for a unit by its own rows, or by a feed that omits idle units [ours]."""
+    by_meter = grids.idle_omitted | (has_metered & grids.own_rows_count)
+    by_either = by_meter | (has_fpn & grids.own_rows_count)
+    return _Coverage(by_meter, has_fpn & by_either, by_either)
+
+
+def _count(periods: Mask) -> NDArray[Any]:
+    # Far quicker than summing booleans, and no day has more periods than a byte can count.
+    return np.asarray(np.einsum("...p->...", periods.view(np.uint8)))
+
+
+def _greater(metered: Energy, fpn: Energy) -> Energy:
+    """Each day's output: the greater of FPN and metered [FMR], floored at zero [ours]."""
+    output = np.maximum(metered, fpn)
+    return np.asarray(np.maximum(output, 0, out=output).sum(axis=-1))
+
+
+def _netted(metered: Energy, fpn: Energy, output: Energy, groups: Sequence[Mask]) -> Energy:
+    """Each unit's part of its group's output, when feeds are summed before the greater is taken."""
+    parts = output.copy()
+    for members in groups:
+        whole = _greater(*((feed * members[:, :, None]).sum(axis=0) for feed in (metered, fpn)))
+        apart = (output * members).sum(axis=0)
+        parts = np.where(members, output * whole / np.where(apart > 0, apart, 1), parts)
+    return parts
+
+
 def _daily_peaks(metered: Energy, counted: Mask) -> Columns:
     """Summed over units, floored at zero; ties go to the earliest period [ours]."""
     summed = (metered * counted[:, :, None]).sum(axis=0)
@@ -106,97 +112,125 @@ def _daily_peaks(metered: Energy, counted: Mask) -> Columns:
     }
 
 
-class _Reduction:
-    """Collects numeric columns station by station; names are joined on once, at the end."""
+def _winter_peaks(units: Units, metered: Energy, by_meter: Mask, winter: slice) -> list[Columns]:
+    groups = {NO_SINGLE_TECHNOLOGY: units.in_force}
+    if units.multi_technology:
+        groups |= units.by_technology()
+    days = np.arange(winter.start, winter.stop)
+    covered = _count(by_meter[:, winter].any(axis=0))
+    return [
+        _daily_peaks(metered[:, winter], counted[:, winter])
+        | {"technology": np.full(len(days), code), "day": days, "covered_periods": covered}
+        for code, counted in groups.items()
+    ]
 
-    def __init__(self, grids: YearGrids) -> None:
-        self.grids = grids
-        self.place = {unit: index for index, unit in enumerate(grids.units)}
-        first, last = ((day - grids.year.first_day).days for day in grids.year.winter)
-        self.winter = slice(first, last + 1)
-        self.parts: dict[Table, list[Columns]] = {
-            table: [] for table in (METERED_OUTPUT, FPN, DAILY_OUTPUT, DAILY_PEAKS)
-        }
 
-    def add_station(self, station: int, units: _Units) -> None:
-        grids = self.grids
-        places = np.array([self.place[unit] for unit in units.ids])
-        metered, fpn = grids.metered_mwh[places], grids.fpn_mwh[places]
-        names = {"station": np.full(len(places), station), "bm_unit": places}
-        metered_totals, has_metered = _summarise_feed(metered, units)
-        fpn_totals, has_fpn = _summarise_feed(fpn, units)
-        self.parts[METERED_OUTPUT].append(names | metered_totals)
-        self.parts[FPN].append(names | fpn_totals)
+def _reduce_station(
+    units: Units, places: NDArray[Any], grids: YearGrids, basis: OutputBasis
+) -> dict[Table, list[Columns]]:
+    metered, fpn = grids.metered_mwh[places], grids.fpn_mwh[places]
+    metered_totals, has_metered = _summarise_feed(metered, units)
+    fpn_totals, has_fpn = _summarise_feed(fpn, units)
+    coverage = _coverage(has_metered, has_fpn, grids)
+    if not grids.own_rows_count.all():
+        fpn *= coverage.by_either
+    covered, by_meter = _count(coverage.by_either), _count(coverage.by_meter)
+    # A unit with no row all year is idle wherever the rest of its station is covered [ours].
+    idle = metered_totals["periods"] + fpn_totals["periods"] == 0
+    if idle.any():
+        covered[idle] = _count(coverage.by_either.any(axis=0))
+        idle &= (covered * units.in_force).any(axis=1)
+    taken_as_zero = (by_meter * units.in_force).sum(axis=1, dtype=int) - metered_totals["periods"]
+    for_station = for_technology = output = _greater(metered, fpn)
+    if basis is OutputBasis.STATION:
+        for_station = _netted(metered, fpn, output, [units.in_force])
+        for_technology = _netted(metered, fpn, output, list(units.by_technology().values()))
+    daily = {
+        "technology": units.technology,
+        "max_capacity_mw": units.capacity_mw,
+        "output_mwh": output,
+        "covered_periods": covered,
+        "metered_periods": by_meter,
+        "fpn_periods": _count(coverage.by_fpn),
+        "station_output_mwh": for_station,
+        "technology_output_mwh": for_technology,
+    }
+    unit, day = np.nonzero(units.in_force)
+    days = {name: values[unit, day] for name, values in daily.items()}
+    return {
+        METERED_OUTPUT: [
+            metered_totals | {"bm_unit": places, "periods_taken_as_zero": taken_as_zero}
+        ],
+        FPN: [fpn_totals | {"bm_unit": places}],
+        DAILY_OUTPUT: [days | {"bm_unit": places[unit], "day": day, "idle": idle[unit]}],
+        DAILY_PEAKS: _winter_peaks(units, metered, coverage.by_meter, winter_days(grids.year)),
+    }
 
-        by_meter = grids.idle_omitted | (has_metered.any(axis=0) & grids.own_rows_count)
-        covered = by_meter | (has_fpn.any(axis=0) & grids.own_rows_count)
-        # The greater of FPN and metered [FMR], for each unit and floored at zero [ours].
-        output = np.maximum(np.maximum(metered, fpn, out=fpn), 0, out=fpn)
-        daily = np.einsum("udp,dp->ud", output, covered.astype(np.float64))
-        unit, day = np.nonzero(units.in_force)
-        self.parts[DAILY_OUTPUT].append(
-            {
-                "station": np.full(len(day), station),
-                "bm_unit": places[unit],
-                "day": day,
-                "technology": units.technology[unit, day],
-                "max_capacity_mw": units.capacity_mw[unit, day],
-                "output_mwh": daily[unit, day],
-                "covered_periods": covered.sum(axis=1)[day],
+
+def _unlisted(grids: YearGrids, listed_days: Mask) -> list[Columns]:
+    """Output on the days when a unit has no row in Appendix C, at any station."""
+    parts, winter = [], winter_days(grids.year)
+    for place in np.flatnonzero(~listed_days.all(axis=1)):
+        metered, fpn = (np.nan_to_num(feed[place]) for feed in (grids.metered_mwh, grids.fpn_mwh))
+        output = _greater(metered, fpn) * ~listed_days[place]
+        if output.any():
+            sums = {
+                "bm_unit": place,
+                "output_mwh": output.sum(),
+                "winter_mwh": output[winter].sum(),
             }
-        )
-        self._add_peaks(station, units, metered[:, self.winter], by_meter[self.winter].sum(axis=1))
+            parts.append({name: np.array([value]) for name, value in sums.items()})
+    return parts
 
-    def _add_peaks(
-        self, station: int, units: _Units, metered: Energy, covered: NDArray[Any]
-    ) -> None:
-        days = np.arange(self.winter.start, self.winter.stop)
-        in_force, technology = units.in_force[:, self.winter], units.technology[:, self.winter]
-        groups = {_NO_SINGLE_TECHNOLOGY: in_force}
-        codes = set(np.unique(units.technology[units.in_force]).tolist())
-        if len(codes) > 1 and _NO_SINGLE_TECHNOLOGY not in codes:
-            groups |= {code: in_force & (technology == code) for code in sorted(codes)}
-        for code, counted in groups.items():
-            self.parts[DAILY_PEAKS].append(
-                _daily_peaks(metered, counted)
-                | {
-                    "station": np.full(len(days), station),
-                    "technology": np.full(len(days), code),
-                    "day": days,
-                    "covered_periods": covered,
-                }
-            )
 
-    def table(self, table: Table, stations: list[str]) -> pl.DataFrame:
-        parts, year = self.parts[table], self.grids.year
-        if not parts:
-            return table.frame()
-        columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-        frame = pl.DataFrame(columns, nan_to_null=True)
-        days = days_between(year.first_day, year.last_day)
-        lookups: dict[str, tuple[str, Sequence[Any]]] = {
-            "station": ("station", stations),
-            "bm_unit": ("bm_unit", self.grids.units),
-            "technology": ("technology", [*map(str, _TECHNOLOGIES), None]),
-            "settlement_date": ("day", days),
-            "periods": ("day", [periods_in_day(day) for day in days]),
-        }
-        named = [
-            pl.Series(name, values).gather(frame[code])
-            for name, (code, values) in lookups.items()
-            if code in columns
-        ]
-        return table.conform(
-            frame.with_columns(*named, data_year=pl.lit(str(year)), source_file=pl.lit(None))
-        )
+def _named(
+    table: Table, parts: Sequence[Columns], stations: Sequence[str], grids: YearGrids
+) -> pl.DataFrame:
+    if not parts:
+        return table.frame()
+    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    frame, year = pl.DataFrame(columns, nan_to_null=True), grids.year
+    days = days_between(year.first_day, year.last_day)
+    lookups: dict[str, tuple[str, Sequence[Any]]] = {
+        "station": ("station", stations),
+        "bm_unit": ("bm_unit", grids.units),
+        "technology": ("technology", [*map(str, TECHNOLOGIES), None]),
+        "settlement_date": ("day", days),
+        "periods": ("day", [periods_in_day(day) for day in days]),
+    }
+    named = [
+        pl.Series(name, values).gather(frame[code])
+        for name, (code, values) in lookups.items()
+        if code in columns
+    ]
+    return table.conform(
+        frame.with_columns(*named, data_year=pl.lit(str(year)), source_file=pl.lit(None))
+    )
+
+
+def daily_tables(
+    grids: YearGrids, appendix_c: pl.DataFrame, basis: OutputBasis
+) -> Mapping[Table, pl.DataFrame]:
+    """`appendix_c` holds only the rows in force in the year."""
+    rows = rows_by(appendix_c, "station")
+    stations = sorted(set(appendix_c.drop_nulls("bm_unit")["station"]))
+    place = {unit: index for index, unit in enumerate(grids.units)}
+    listed_days = np.zeros((len(place), grids.year.day_count), bool)
+    parts: dict[Table, list[Columns]] = {table: [] for table in OUTPUT_TABLES}
+    for index, station in enumerate(stations):
+        units = lay_out(rows[station], grids.year)
+        places = np.array([place[unit] for unit in units.ids])
+        listed_days[places] |= units.in_force
+        for table, made in _reduce_station(units, places, grids, basis).items():
+            parts[table] += [
+                each | {"station": np.full(len(next(iter(each.values()))), index)} for each in made
+            ]
+    parts[UNLISTED_OUTPUT] = _unlisted(grids, listed_days)
+    return {table: _named(table, made, stations, grids) for table, made in parts.items()}
 
 
 @stage(Step.HALF_HOURLY, *OUTPUT_TABLES)
-def reduce_year(half_hours: YearGrids, appendix_c: pl.DataFrame) -> dict[Table, pl.DataFrame]:
-    """`appendix_c` holds only the rows in force in the year."""
-    units = rows_by(appendix_c, "station")
-    stations = sorted(units)
-    reduction = _Reduction(half_hours)
-    for index, station in enumerate(stations):
-        reduction.add_station(index, _lay_out(units[station], half_hours.year))
-    return {table: reduction.table(table, stations) for table in reduction.parts}
+def reduce_year(
+    half_hours: YearGrids, appendix_c: pl.DataFrame, output_basis: OutputBasis
+) -> Mapping[Table, pl.DataFrame]:
+    return daily_tables(half_hours, appendix_c, output_basis)
