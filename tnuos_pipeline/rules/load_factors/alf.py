@@ -1,10 +1,10 @@
-"""From five yearly load factors to one Annual Load Factor."""
+"""From five yearly load factors to one Annual Load Factor, all but its generic part."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import fsum
 
-from tnuos_pipeline.domain.kinds import Basis, Technology, Treatment
+from tnuos_pipeline.domain.kinds import PartYears, Treatment
 from tnuos_pipeline.domain.money import six_places
 
 YEARS_AVERAGED = 3
@@ -22,14 +22,10 @@ class Average:
     def alf(self, generic: float) -> float:
         return six_places(self.measured + self.generic_weight * generic)
 
-    @property
-    def basis(self) -> Basis:
-        if self.generic_weight == 0:
-            return Basis.MEASURED
-        return Basis.GENERIC if self.generic_weight == 1 else Basis.PART_GENERIC
 
-
-def average_years(years: Sequence[tuple[float | None, float]]) -> Average:
+def average_years(
+    years: Sequence[tuple[float | None, float]], part_years: PartYears = PartYears.BLEND
+) -> Average:
     """`years` holds, oldest first, each load factor and the fraction of the year behind it.
 
     Five complete years lose their highest and lowest, and four their lowest [unchecked]. Fewer
@@ -40,16 +36,16 @@ def average_years(years: Sequence[tuple[float | None, float]]) -> Average:
     complete = sorted((n for n in factors if weights[n] == 1), key=factors.__getitem__)
     # Of two equally full part years, the later says more about the station today [ours].
     parts = sorted((n for n in factors if weights[n] < 1), key=lambda n: (-weights[n], -n))
-    treatments = dict.fromkeys(complete, Treatment.USED) | dict.fromkeys(
-        parts, Treatment.SPARE_PART
-    )
+    treatments = dict.fromkeys(complete, Treatment.USED)
     if len(complete) > YEARS_AVERAGED:
         treatments[complete[0]] = Treatment.LOWEST
     if len(complete) > YEARS_AVERAGED + 1:
         treatments[complete[-1]] = Treatment.HIGHEST
-    treatments |= dict.fromkeys(
-        parts[: max(0, YEARS_AVERAGED - len(complete))], Treatment.USED_PART
-    )
+    for filled, n in enumerate(parts, len(complete)):
+        if part_years is PartYears.GENERIC:
+            treatments[n] = Treatment.IGNORED_PART
+        else:
+            treatments[n] = Treatment.USED_PART if filled < YEARS_AVERAGED else Treatment.SPARE_PART
     used = [n for n in factors if is_used(treatments[n])]
     return Average(
         measured=fsum(weights[n] * factors[n] for n in used) / YEARS_AVERAGED,
@@ -61,34 +57,3 @@ def average_years(years: Sequence[tuple[float | None, float]]) -> Average:
 
 def is_used(treatment: str) -> bool:
     return treatment in (Treatment.USED, Treatment.USED_PART)
-
-
-def station_alf_from_given(
-    capacity_mw: Mapping[Technology, float], given: Mapping[Technology, float]
-) -> float | None:
-    """The sum of the technologies' ALFs on the station-TEC basis, when every one is given."""
-    if not given.keys() >= capacity_mw.keys():
-        return None
-    weighted = fsum(six_places(given[each]) * mw for each, mw in capacity_mw.items())
-    return six_places(weighted / fsum(capacity_mw.values()))
-
-
-def given_technology_alfs(alf: float, share_of_tec: float) -> dict[str, float]:
-    """A given ALF is over MTPSTEC, and has no generic part to scale."""
-    alf = six_places(alf)
-    return {
-        "alf": alf,
-        "station_tec_alf": six_places(alf * share_of_tec),
-        "scaled_generic_alf": alf,
-    }
-
-
-def averaged_technology_alfs(
-    over_mtpstec: Average, over_tec: Average, generic: float, generic_scale: float
-) -> dict[str, float]:
-    """Only WACM1's shared part scales the generic ALF, by total capacity over TEC [WACM]."""
-    return {
-        "alf": over_mtpstec.alf(generic),
-        "station_tec_alf": over_tec.alf(generic),
-        "scaled_generic_alf": over_mtpstec.alf(generic * generic_scale),
-    }

@@ -1,137 +1,128 @@
-"""A subject's five-year history, and the gap rule that guards it."""
+"""A station's subjects: itself, its technologies and its BM Units, each with its five years."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
-from tnuos_pipeline.domain.findings import Findings
-from tnuos_pipeline.domain.kinds import Basis, Gaps, Level, Technology, Treatment
-from tnuos_pipeline.domain.names import listed
+from tnuos_pipeline.domain.kinds import Gaps, Level, PartYears, Technology
 from tnuos_pipeline.domain.years import ChargingYear
-from tnuos_pipeline.rules.load_factors.alf import Average, average_years, is_used
-from tnuos_pipeline.schemas.table import Row
+from tnuos_pipeline.rules.load_factors.alf import Average, average_years
+from tnuos_pipeline.rules.load_factors.derived import (
+    ChargedMix,
+    StationHistory,
+    SubjectHistory,
+    sum_of_given,
+)
 
 TOLERATED_GAP = 0.01
-_NOT_OPERATING: Row = {
-    "energy_mwh": 0.0,
-    "shared_meter_mwh": 0.0,
-    "capacity_mwh": 0.0,
-    "station_capacity_mwh": 0.0,
-    "operating_periods": 0,
-    "uncovered_periods": 0,
-    "counted_periods": 0,
-}
+SubjectKey = tuple[Level, str]
 
 
-@dataclass
+@dataclass(frozen=True)
+class Year:
+    """A row of `yearly_output`. By default: a year in which the subject did not operate."""
+
+    data_year: str
+    energy_mwh: float = 0.0
+    shared_meter_mwh: float = 0.0
+    capacity_mwh: float = 0.0
+    station_capacity_mwh: float = 0.0
+    operating_periods: int = 0
+    uncovered_periods: int = 0
+    metered_periods: int | None = None
+    fpn_periods: int | None = None
+    idle: bool = False
+    coverage: float | None = None
+    year_fraction: float = 0.0
+    load_factor: float | None = None
+    station_tec_load_factor: float | None = None
+
+    def share_of_year(self, periods: int) -> float:
+        return periods / ChargingYear.parse(self.data_year).period_count
+
+    @property
+    def has_large_gap(self) -> bool:
+        return self.share_of_year(self.uncovered_periods) > TOLERATED_GAP
+
+
+@dataclass(frozen=True)
 class Subject:
-    """A station, one of its technologies, or one BM Unit."""
-
-    station: str
     level: Level
     name: str
-    history: Sequence[ChargingYear]
-    sums: list[Row] = field(repr=False)
-    technology: Technology | None = None
-    """Whose generic ALF it uses; None if it has left the station and needs no ALF."""
+    technology: Technology | None
+    """Whose generic ALF it takes; None if it has left the station and needs no ALF."""
+    years: Sequence[Year]
+    given_alf: float | None = None
+    held: SubjectHistory | None = None
+    charged: bool = False
+    """Whether a charge would rest on its years, were there no final."""
     needed: bool = False
-    """Whether a charge rests on its history, so that the gap rule applies."""
-    result: Row = field(default_factory=dict)
+    """Whether one does, so that the gap rule applies."""
 
-    def __post_init__(self) -> None:
-        by_year = {row["data_year"]: row for row in self.sums}
-        self.sums = [by_year.get(str(year), _NOT_OPERATING) for year in self.history]
+    def average(self, part_years: PartYears) -> Average:
+        return average_years([(y.load_factor, y.year_fraction) for y in self.years], part_years)
 
-    def _factors(self, capacity: str) -> list[tuple[float | None, float]]:
-        return [
-            (
-                sums["energy_mwh"] / sums[capacity] if sums[capacity] else None,
-                sums["counted_periods"] / year.period_count,
-            )
-            for year, sums in zip(self.history, self.sums, strict=True)
-        ]
+    def average_over_tec(self, part_years: PartYears) -> Average:
+        factors = [(y.station_tec_load_factor, y.year_fraction) for y in self.years]
+        return average_years(factors, part_years)
 
-    @cached_property
-    def average(self) -> Average:
-        return average_years(self._factors("capacity_mwh"))
-
-    @cached_property
-    def average_over_tec(self) -> Average:
-        return average_years(self._factors("station_capacity_mwh"))
-
-    @cached_property
-    def large_gaps(self) -> list[bool]:
-        return [
-            sums["uncovered_periods"] > TOLERATED_GAP * year.period_count
-            for year, sums in zip(self.history, self.sums, strict=True)
-        ]
+    def trusts(self, year: Year, gaps: Gaps) -> bool:
+        """Where no finding speaks of a large gap, it must not pass as zero output."""
+        spoken_of = self.needed or (self.charged and gaps is Gaps.ZERO)
+        return spoken_of or gaps is Gaps.GENERIC or not year.has_large_gap
 
     def can_be_worked_out(self, gaps: Gaps) -> bool:
-        """Where no gap warning is given, missing data must not pass as zero or as generic."""
-        has_data = any(sums["counted_periods"] for sums in self.sums)
-        return self.needed or not any(self.large_gaps) or (gaps is Gaps.GENERIC and has_data)
-
-    def year_rows(self, gaps: Gaps) -> list[Row]:
-        """Its rows of `load_factors`."""
-        averaged = self.result.get("basis") in (Basis.MEASURED, Basis.PART_GENERIC, Basis.GENERIC)
-        factors = self._factors("capacity_mwh")
-        over_tec = self._factors("station_capacity_mwh") if self.level is Level.TECHNOLOGY else None
-        rows = []
-        for n, (year, sums) in enumerate(zip(self.history, self.sums, strict=True)):
-            operating = sums["operating_periods"]
-            unsound = self.large_gaps[n] and not self.needed and gaps is not Gaps.GENERIC
-            treatment = self.average.treatments[n] if averaged else Treatment.REPLACED
-            if treatment is Treatment.IDLE and sums["uncovered_periods"]:
-                treatment = Treatment.NO_DATA
-            row = sums | {
-                "station": self.station,
-                "level": self.level,
-                "subject": self.name,
-                "data_year": year,
-                "coverage": 1 - sums["uncovered_periods"] / operating if operating else None,
-                "load_factor": None if unsound else factors[n][0],
-                "year_fraction": factors[n][1],
-                "treatment": treatment,
-                "used": is_used(treatment),
-            }
-            if over_tec:
-                row["station_tec_load_factor"] = None if unsound else over_tec[n][0]
-                row["station_tec_treatment"] = (
-                    self.average_over_tec.treatments[n]
-                    if averaged and over_tec[n][0] is not None
-                    else treatment
-                )
-            rows.append(row)
-        return rows
+        """Nor must a total lack of data pass as a generic ALF."""
+        no_data = not any(year.year_fraction for year in self.years)
+        if no_data and not self.charged and any(year.has_large_gap for year in self.years):
+            return False
+        return all(self.trusts(year, gaps) for year in self.years)
 
 
-def apply_gap_rule(station: str, subjects: Iterable[Subject], gaps: Gaps, found: Findings) -> None:
-    """Uncovered operating periods are never silent [ours]."""
-    uncovered: dict[ChargingYear, int] = {}
-    for subject in subjects:
-        for year, sums in zip(subject.history, subject.sums, strict=True):
-            if subject.needed and sums["uncovered_periods"]:
-                uncovered[year] = max(uncovered.get(year, 0), sums["uncovered_periods"])
-    stopping, passing = [], []
-    for year, periods in sorted(uncovered.items()):
-        too_many = gaps is Gaps.STOP and periods > TOLERATED_GAP * year.period_count
-        words = f"{year} ({periods:,} periods, {periods / year.period_count:.2%} of the year)"
-        if too_many:
-            stopping.append(words)
-        else:
-            passing.append(words)
-    if stopping:
-        found.error(
-            f"Half-hourly data is missing in {listed(stopping)}; the limit is 1%.",
-            "Add the files to metered/ and fpn/, give its commissioned date or its ALFs, or set "
-            'gaps = "generic" or "zero" in tnuos.toml.',
-            station=station,
-            file="metered/",
+def _five_years(years: Sequence[Year], history: Sequence[ChargingYear]) -> list[Year]:
+    known = {year.data_year: year for year in years}
+    return [known.get(str(year), Year(str(year))) for year in history]
+
+
+def subjects_of(
+    station: str,
+    mix: ChargedMix,
+    units: Mapping[str, Technology],
+    years: Mapping[SubjectKey, Sequence[Year]],
+    given: StationHistory,
+    held: Mapping[SubjectKey, SubjectHistory],
+    history: Sequence[ChargingYear],
+) -> list[Subject]:
+    """The station first, then its technologies and units; then any that have since left."""
+
+    def subject(level: Level, name: str, technology: Technology | None) -> Subject:
+        five = _five_years(years.get((level, name), []), history)
+        return Subject(level, name, technology, five, held=held.get((level, name)))
+
+    def relied_on(each: Subject, given_alf: float | None, charged: bool) -> Subject:
+        return replace(each, given_alf=given_alf, charged=charged, needed=charged and not each.held)
+
+    calculated = given.own.given_alf is None and sum_of_given(given, mix) is None
+    whole = subject(Level.STATION, station, mix.predominant)
+    whole = relied_on(whole, given.own.given_alf, calculated)
+    parts: dict[Technology, Subject] = {}
+    for technology in mix.capacity_mw:
+        given_alf = given.of(technology).given_alf
+        part = subject(Level.TECHNOLOGY, technology.value, technology)
+        parts[technology] = relied_on(part, given_alf, mix.multi_technology and given_alf is None)
+
+    def unit(name: str, technology: Technology | None) -> Subject:
+        # One that has left may have metered any technology, so it counts if any is calculated.
+        above = [whole, *([parts[technology]] if technology else parts.values())]
+        return replace(
+            subject(Level.UNIT, name, technology),
+            charged=any(each.charged for each in above),
+            needed=any(each.needed for each in above),
         )
-    if passing:
-        effect = "not operating" if gaps is Gaps.GENERIC else "zero output"
-        found.warn(
-            "history_gap",
-            f"Half-hourly data is missing in {listed(passing)}. These gaps count as {effect}.",
-            station=station,
-        )
+
+    current = [whole, *parts.values(), *(unit(*each) for each in sorted(units.items()))]
+    listed = {(each.level, each.name) for each in current}
+    gone = (key for key in years if key not in listed)
+    return current + [
+        unit(name, None) if level is Level.UNIT else subject(level, name, None)
+        for level, name in gone
+    ]
