@@ -1,95 +1,139 @@
-"""What the half-hourly rows of each BM Unit say about their own soundness [ours]."""
+"""What the half-hourly rows say about their own soundness, and the station's dates [ours]."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import polars as pl
 
 from tnuos_pipeline.domain.findings import Findings
+from tnuos_pipeline.domain.kinds import Level
 from tnuos_pipeline.domain.money import figure
 from tnuos_pipeline.domain.names import listed
 from tnuos_pipeline.rules.load_factors.daily_output import OVER_CAPACITY
-from tnuos_pipeline.schemas.table import Row
+from tnuos_pipeline.rules.load_factors.subjects import Subject
+from tnuos_pipeline.schemas.records import records, records_by
 
 _STOP_FRACTION = 0.01
 _STOP_PERIODS = 48
+_MUCH_LEFT_OUT = 0.01
 
 
-def _too_high(row: Row, feed: str) -> str:
-    return (
-        f"{row['bm_unit']} has {feed} above {OVER_CAPACITY} times its Maximum Capacity in "
-        f"{row['periods_over_capacity']:,} of {row['periods']:,} periods of {row['data_year']}, "
-        f"up to {figure(row['highest_mw'], 1)} MW."
-    )
+@dataclass(frozen=True)
+class FeedYear:
+    """A row of `metered_output` or `fpn`."""
+
+    station: str
+    bm_unit: str
+    data_year: str
+    periods: int
+    highest_mw: float | None
+    periods_over_capacity: int
+    source_file: str | None
+
+    def too_high(self, feed: str) -> str:
+        return (
+            f"{self.bm_unit} has {feed} above {OVER_CAPACITY} times its Maximum Capacity in "
+            f"{self.periods_over_capacity:,} of {self.periods:,} periods of {self.data_year}, "
+            f"up to {figure(self.highest_mw, 1)} MW."
+        )
 
 
-def check_levels(metered: pl.DataFrame, fpn: pl.DataFrame, found: Findings) -> None:
-    too_high = pl.col("periods_over_capacity") > 0
-    for row in metered.filter(too_high).iter_rows(named=True):
-        over = row["periods_over_capacity"]
-        often = over >= _STOP_PERIODS and over > _STOP_FRACTION * row["periods"]
+@dataclass(frozen=True)
+class LeftOut:
+    """A row of `output_left_out`."""
+
+    data_year: str
+    output_mwh: float
+    possible_mwh: float
+    reason: str
+
+
+def _of(stations: Iterable[str], frame: pl.DataFrame) -> pl.DataFrame:
+    return frame.filter(pl.col("station").is_in(list(stations)))
+
+
+def _too_high(feed: pl.DataFrame, stations: Collection[str]) -> list[FeedYear]:
+    return records(_of(stations, feed).filter(pl.col("periods_over_capacity") > 0), FeedYear)
+
+
+def check_metered_levels(metered: pl.DataFrame, stations: Collection[str], found: Findings) -> None:
+    for unit in _too_high(metered, stations):
+        over = unit.periods_over_capacity
+        often = over >= _STOP_PERIODS and over > _STOP_FRACTION * unit.periods
         (found.error if often else partial(found.warn, "metered_over_capacity"))(
-            _too_high(row, "metered output"),
+            unit.too_high("metered output"),
             'Is the file in MW, not MWh? If so, name its column mw, or set metered_unit = "MW" in '
             "tnuos.toml where the header gives no unit. If not, correct appendix_c.",
-            station=row["station"],
-            file=row["source_file"],
+            station=unit.station,
+            file=unit.source_file,
         )
-    for row in fpn.filter(too_high).iter_rows(named=True):
+
+
+def check_fpn_levels(fpn: pl.DataFrame, stations: Collection[str], found: Findings) -> None:
+    for unit in _too_high(fpn, stations):
         found.warn(
             "fpn_over_capacity",
-            _too_high(row, "FPN"),
+            unit.too_high("FPN"),
             "Check that it is MWh for each half hour, not MW or a sum of levels.",
-            station=row["station"],
-            file=row["source_file"],
+            station=unit.station,
+            file=unit.source_file,
         )
-    for row in metered.filter(pl.col("periods_out_of_force") > 0).iter_rows(named=True):
+
+
+def check_absent_rows(metered: pl.DataFrame, stations: Collection[str], found: Findings) -> None:
+    """In a feed that omits idle units, a lost row looks just like an idle period."""
+    absent = _of(stations, metered).filter(pl.col("periods_taken_as_zero") > 0)
+    counts = absent.group_by("station", maintain_order=True).agg(
+        pl.sum("periods_taken_as_zero"), pl.col("data_year").unique().sort()
+    )
+    for station, periods, years in counts.iter_rows():
         found.note(
-            "output_outside_dates",
-            f"{row['bm_unit']} has output in {row['periods_out_of_force']:,} periods of "
-            f"{row['data_year']} outside its appendix_c dates, which is not counted here.",
-            station=row["station"],
-        )
-
-
-def check_silent_units(
-    metered: pl.DataFrame,
-    fpn: pl.DataFrame,
-    relied_on: Mapping[str, Collection[str]],
-    found: Findings,
-) -> None:
-    """Warn of units with no rows in a year that their station's ALFs rest on."""
-    keys = ["station", "bm_unit", "data_year"]
-    both = metered.join(fpn.select(*keys, fpn_periods="periods"), on=keys).sort(keys)
-    silent: dict[tuple[str, str, str], list[str]] = {}
-    lacking = both.filter((pl.col("periods") == 0) | (pl.col("fpn_periods") == 0))
-    for row in lacking.iter_rows(named=True):
-        if row["data_year"] in relied_on.get(row["station"], ()):
-            if row["periods"]:
-                lacks = "no FPN in {}, so metered output stands alone"
-            elif row["fpn_periods"]:
-                lacks = "no metered row in {}, so FPN stands alone"
-            else:
-                lacks = "no metered or FPN row in {}, so adds no output"
-            silent.setdefault((row["station"], row["bm_unit"], lacks), []).append(row["data_year"])
-    for (station, unit, lacks), years in silent.items():
-        found.warn(
-            "unit_without_rows",
-            f"{unit} has {lacks.format(listed(years))}.",
-            "Add the rows, or correct its id or dates in appendix_c.",
+            "absent_taken_as_zero",
+            f"Its units have no metered row in {periods:,} periods of {listed(years)}, which "
+            "count as zero because the feed omits idle units.",
             station=station,
         )
 
 
-def check_winter_units(metered: pl.DataFrame, needed: Collection[str], found: Findings) -> None:
-    """A silent unit lowers its station's peaks, though the other units cover every period."""
-    others_speak = pl.col("periods").sum().over("station") > 0
-    for row in metered.filter(others_speak & (pl.col("periods") == 0)).iter_rows(named=True):
-        if row["station"] in needed:
-            found.warn(
-                "unit_without_rows",
-                f"{row['bm_unit']} has no metered row in {row['data_year']}, so adds nothing to "
-                "the winter peaks.",
-                "Add the rows, or correct its id or dates in appendix_c.",
-                station=row["station"],
-            )
+def check_left_out(left_out: pl.DataFrame, stations: Collection[str], found: Findings) -> None:
+    groups = records_by(_of(stations, left_out), LeftOut, "station", "bm_unit")
+    for (station, unit), years in groups.items():
+        much = any(year.output_mwh > _MUCH_LEFT_OUT * year.possible_mwh for year in years)
+        amounts = (f"{figure(year.output_mwh, 1)} MWh in {year.data_year}" for year in years)
+        reasons = " or ".join(dict.fromkeys(year.reason for year in years))
+        (found.warn if much else found.note)(
+            "output_outside_dates",
+            f"{unit} made {listed(amounts)} {reasons}, which is left out.",
+            "If it should count, correct commissioned, or the dates in appendix_c or tec.",
+            station=station,
+        )
+
+
+def check_years_over_100(station: str, whole: Subject, found: Findings) -> None:
+    if over := [year for year in whole.years if (year.load_factor or 0) > 1 + 1e-9]:
+        found.warn(
+            "year_over_100",
+            "Its load factor is above 100% in "
+            f"{listed(f'{year.data_year} ({year.load_factor:.1%})' for year in over)}.",
+            "Give the TEC that it held then in the tec table, or check the units of its output.",
+            station=station,
+        )
+
+
+def check_history(
+    metered: pl.DataFrame,
+    fpn: pl.DataFrame,
+    left_out: pl.DataFrame,
+    subjects: Mapping[str, Sequence[Subject]],
+    found: Findings,
+) -> None:
+    """A file in the wrong unit is a fault at any station; the rest matter where history does."""
+    check_metered_levels(metered, subjects, found)
+    check_fpn_levels(fpn, subjects, found)
+    relying = [name for name, own in subjects.items() if any(each.needed for each in own)]
+    check_absent_rows(metered, relying, found)
+    check_left_out(left_out, relying, found)
+    for station in relying:
+        whole = next(each for each in subjects[station] if each.level is Level.STATION)
+        check_years_over_100(station, whole, found)
