@@ -6,15 +6,15 @@ from dataclasses import dataclass
 
 from tnuos_pipeline.domain.findings import Findings, InputError, fault
 from tnuos_pipeline.domain.kinds import AlfBasis, Method, Technology
-from tnuos_pipeline.domain.money import six_places, total
+from tnuos_pipeline.domain.money import total
 from tnuos_pipeline.domain.names import did_you_mean, listed
 from tnuos_pipeline.domain.parameters import parameters_for
 from tnuos_pipeline.domain.technologies import technology_named
 from tnuos_pipeline.domain.years import ChargingYear
-from tnuos_pipeline.rules.capacity.fleet import predominant_technology
-from tnuos_pipeline.rules.load_factors import alf
-from tnuos_pipeline.rules.wider.methods import Plant, Site, WiderCharge, ZoneTariff, wider_charges
-from tnuos_pipeline.rules.wider.sites import zone_tariffs
+from tnuos_pipeline.rules.capacity.technologies import predominant_technology
+from tnuos_pipeline.rules.load_factors.derived import ChargedMix, StationHistory, SubjectHistory
+from tnuos_pipeline.rules.wider.methods import Site, WiderCharge, ZoneTariff, wider_charges
+from tnuos_pipeline.rules.wider.sites import site_from_history, zone_tariffs
 from tnuos_pipeline.schemas.columns import MOST_GIVEN_ALF, MOST_STATION_MW
 from tnuos_pipeline.schemas.inputs import GENERIC_ALFS, WIDER_TARIFFS
 from tnuos_pipeline.sources.tariffs import packaged_tariffs, packaged_years
@@ -85,7 +85,7 @@ def _mix(
 
 def _site(
     year: ChargingYear,
-    generics: Mapping[str, float],
+    generics: Mapping[Technology, float],
     tec_mw: float,
     units: Sequence[Unit],
     station_alf: float | None,
@@ -93,34 +93,17 @@ def _site(
 ) -> Site:
     capacity, given = _mix(tec_mw, units, station_alf)
     main = predominant_technology(capacity, _technology(predominant) if predominant else None)
-    whole, no_history = math.fsum(capacity.values()), alf.average_years([])
-    plants = tuple(
-        Plant(
-            technology,
-            parameters_for(year).categories[technology],
-            mw,
-            **(
-                alf.given_technology_alfs(given[technology], mw / whole)
-                if technology in given
-                else alf.averaged_technology_alfs(
-                    no_history, no_history, generics[technology], whole / tec_mw
-                )
-            ),
+    history = StationHistory(
+        SubjectHistory(given_alf=station_alf),
+        {technology: SubjectHistory(given_alf=alf) for technology, alf in given.items()},
+    )
+    mix = ChargedMix(tec_mw, capacity, main, len(capacity) > 1)
+    site = site_from_history(mix, history, generics, parameters_for(year).categories)
+    if not site or site.multi_technology != mix.multi_technology:
+        raise fault(
+            f"A generic ALF that it needs is not known for {year}.", "Give each unit's ALF."
         )
-        for technology, mw in capacity.items()
-    )
-    own = (
-        alf.station_alf_from_given(capacity, given)
-        if station_alf is None
-        else six_places(station_alf)
-    )
-    return Site(
-        tec_mw,
-        no_history.alf(generics[main]) if own is None else own,
-        main,
-        len(plants) > 1,
-        plants,
-    )
+    return site
 
 
 def quote_all_zones(

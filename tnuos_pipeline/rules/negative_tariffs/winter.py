@@ -1,122 +1,238 @@
-"""Winter peak capacity, on which negative tariffs are reconciled."""
+"""Whose winter is known, and what is missing from it. Each BM Unit needs metered rows [ours]."""
 
-from collections.abc import Collection
-from math import fsum
+from collections.abc import Sequence, Set
+from dataclasses import dataclass
 
 import polars as pl
 
 from tnuos_pipeline.domain.findings import Findings
-from tnuos_pipeline.domain.kinds import Gaps, Technology
-from tnuos_pipeline.domain.names import counted
+from tnuos_pipeline.domain.kinds import Gaps
+from tnuos_pipeline.domain.names import counted, listed
 from tnuos_pipeline.domain.years import ChargingYear, days_between
+from tnuos_pipeline.rules.load_factors import feed_checks
 from tnuos_pipeline.rules.load_factors.subjects import TOLERATED_GAP
-from tnuos_pipeline.rules.load_factors.yearly_sums import operating_days
-from tnuos_pipeline.rules.wider.sites import PeakCapacities
+from tnuos_pipeline.rules.load_factors.yearly import output_left_out
+from tnuos_pipeline.rules.negative_tariffs.peaks import PEAKS, mean_peaks, take_peaks
+from tnuos_pipeline.rules.negative_tariffs.rework import NegativeReading, is_reconciled
+from tnuos_pipeline.rules.queries import query
+from tnuos_pipeline.rules.wider.sites import SiteTables, priced_sites
+from tnuos_pipeline.schemas.histories import WINTER_COVERAGE
+from tnuos_pipeline.schemas.records import records_by
+from tnuos_pipeline.schemas.stage import Made, Step, Tool, stage
 from tnuos_pipeline.schemas.table import rows_by
 from tnuos_pipeline.schemas.workings import CHARGEABLE_CAPACITY, WINTER_PEAKS
 
-_PEAKS = 3
-_CLEAR_DAYS = 10
 _PERIODS_A_WINTER_DAY = 48
-_SUBJECT = ["station", "technology"]
 
 
-def _take_peaks(daily: pl.DataFrame) -> pl.DataFrame:
-    """The highest, then the next two at least ten clear days from each one taken [NESO]."""
-    left = daily.sort(["metered_mw", "settlement_date"], descending=[True, False])
-    taken = []
-    for _ in range(_PEAKS):
-        taken.append(left.unique(_SUBJECT, keep="first", maintain_order=True))
-        day = pl.col("settlement_date")
-        left = left.filter((day - day.first().over(_SUBJECT)).dt.total_days().abs() > _CLEAR_DAYS)
-    return pl.concat(taken).sort(_SUBJECT, maintain_order=True)
+@dataclass(frozen=True)
+class UnitWinter:
+    """A row of `winter_coverage`."""
+
+    bm_unit: str
+    operating_periods: int
+    metered_periods: int
+    idle: bool
+
+    @property
+    def uncovered(self) -> int:
+        return 0 if self.idle else self.operating_periods - self.metered_periods
 
 
-def peak_capacities(peaks: pl.DataFrame) -> PeakCapacities:
-    """The mean of the three, for each station (under None) and each of its technologies."""
-    capacities: dict[str, dict[Technology | None, float]] = {}
-    for (station, technology), rows in rows_by(peaks, *_SUBJECT).items():
-        mean = fsum(row["mw"] for row in rows) / _PEAKS
-        capacities.setdefault(station, {})[technology and Technology(technology)] = mean
-    return capacities
+@dataclass(frozen=True)
+class Winter:
+    station: str
+    units: Sequence[UnitWinter]
+    unmetered: Sequence[str]
+    """Its technologies that have plant with no BM Unit yet."""
+    needed: bool
+    """Whether a final charge rests on its peaks."""
+
+    @property
+    def has_rows(self) -> bool:
+        return any(unit.metered_periods for unit in self.units)
+
+    @property
+    def uncovered(self) -> int:
+        return max((unit.uncovered for unit in self.units), default=0)
+
+    def is_known(self, gaps: Gaps) -> bool:
+        lacks_all = not self.has_rows and (self.units or self.unmetered)
+        return not lacks_all or (self.needed and gaps is Gaps.ZERO)
 
 
-def winter_coverage(
-    daily: pl.DataFrame, fleet: pl.DataFrame, periods: pl.DataFrame
-) -> dict[str, tuple[int, int]]:
-    """Each station's covered and uncovered operating periods."""
-    days = daily.filter(pl.col("technology").is_null() & pl.col("in_force"))
-    covered = pl.col("covered_periods").sum()
-    sums = (
-        operating_days(days, fleet, periods)
-        .group_by("station")
-        .agg(covered, uncovered=pl.len() * _PERIODS_A_WINTER_DAY - covered)
-    )
-    return {station: (have, lack) for station, have, lack in sums.collect().iter_rows()}
+@dataclass(frozen=True)
+class WinterTables:
+    daily_peaks: pl.DataFrame
+    daily_output: pl.DataFrame
+    unlisted_output: pl.DataFrame
+    metered_output: pl.DataFrame
+    winter_coverage: pl.DataFrame
+    fleet: pl.DataFrame
+    tec_periods: pl.DataFrame
+    appendix_c: pl.DataFrame
 
 
-def _gap_finding(
-    station: str, coverage: tuple[int, int], year: ChargingYear, gaps: Gaps, found: Findings
-) -> None:
-    covered, uncovered = coverage
-    share = uncovered / (len(days_between(*year.winter)) * _PERIODS_A_WINTER_DAY)
-    cause = (
-        f"Its negative tariff is reconciled on the winter of {year}, where metered data is "
-        f"missing for {uncovered:,} periods ({share:.2%})."
-    )
-    if gaps is Gaps.STOP and share > TOLERATED_GAP:
-        remedy = 'Add the files to metered/, or set gaps = "generic" or "zero" in tnuos.toml.'
-        found.error(cause, remedy, station=station, file="metered/")
-    elif covered:
-        found.warn(
-            "winter_gap", cause, "Its peaks come from the periods that are there.", station=station
+def _effect(winter: Winter, gaps: Gaps) -> str:
+    if winter.has_rows:
+        return "Its peaks come from the rows that are there."
+    return f"Its peaks {'count as zero' if gaps is Gaps.ZERO else 'and final charge are blank'}."
+
+
+def check_winter(winter: Winter, year: ChargingYear, gaps: Gaps, found: Findings) -> None:
+    station, effect = winter.station, _effect(winter, gaps)
+    if not winter.needed:
+        if winter.uncovered and winter.has_rows:
+            cause = f"Its winter peaks lack data for {winter.uncovered:,} periods."
+            found.note("winter_gap", cause, station=station)
+        return
+    reconciled = f"Its negative tariff is reconciled on the winter of {year}"
+    whole = len(days_between(*year.winter)) * _PERIODS_A_WINTER_DAY
+    for unit in winter.units:
+        share = unit.uncovered / whole
+        cause = (
+            f"{reconciled}, where metered data is missing for {unit.uncovered:,} periods "
+            f"({share:.2%}) of {unit.bm_unit}."
         )
-    else:
-        effect = "count as zero" if gaps is Gaps.ZERO else "and its final charge are blank"
-        found.warn("winter_gap", cause, f"Its peaks {effect}.", station=station)
+        if gaps is Gaps.STOP and share > TOLERATED_GAP:
+            remedy = 'Add the files to metered/, or set gaps = "generic" or "zero" in tnuos.toml.'
+            found.error(cause, remedy, station=station, file="metered/")
+        elif unit.uncovered:
+            found.warn("winter_gap", cause, effect, station=station)
+        elif unit.idle:
+            found.warn(
+                "unit_without_rows",
+                f"{unit.bm_unit} has no metered row in {year}, so adds nothing to its peaks.",
+                "Add the rows, or correct its id or dates in appendix_c.",
+                station=station,
+            )
+    if winter.unmetered:
+        cause = f"{reconciled}, but its {listed(winter.unmetered)} has no BM Unit in appendix_c."
+        found.warn("winter_gap", cause, effect, station=station)
+
+
+def winters_of(tables: WinterTables, needed: Set[str], year: ChargingYear) -> list[Winter]:
+    units = records_by(tables.winter_coverage, UnitWinter, "station")
+    first, last = year.winter
+    blank = tables.appendix_c.filter(
+        pl.col("bm_unit").is_null(),
+        (pl.col("effective_from") <= last).fill_null(True),
+        (pl.col("effective_to") >= first).fill_null(True),
+    )
+    unmetered = rows_by(blank.unique(["station", "technology"], maintain_order=True), "station")
+    return [
+        Winter(
+            name,
+            units.get(name, []),
+            [row["technology"] for row in unmetered.get(name, [])],
+            name in needed,
+        )
+        for name in tables.fleet["station"]
+    ]
+
+
+def _check_rows(
+    tables: WinterTables, needed: Set[str], year: ChargingYear, found: Findings
+) -> None:
+    feed_checks.check_absent_rows(tables.metered_output, needed, found)
+    in_winter = pl.col("settlement_date").is_between(*year.winter)
+    left_out = output_left_out(
+        year,
+        tables.daily_output.filter(in_winter),
+        tables.unlisted_output.with_columns(output_mwh="winter_mwh"),
+        tables.fleet,
+        tables.tec_periods,
+        tables.appendix_c,
+    )
+    feed_checks.check_left_out(left_out, needed, found)
+
+
+def _check_peak_count(peaks: pl.DataFrame, stations: Set[str], found: Findings) -> None:
+    taken = rows_by(peaks.filter(pl.col("technology").is_null()), "station")
+    for station in sorted(stations):
+        if (count := len(taken.get(station, []))) < PEAKS:
+            found.warn(
+                "winter_too_short",
+                f"Its winter days with TEC leave room for {counted(count, 'peak')} of the three. "
+                "The others count as zero.",
+                "Check the dates of its TEC and units.",
+                station=station,
+            )
 
 
 def winter_capacity(
-    daily: pl.DataFrame | None,
-    fleet: pl.DataFrame,
-    periods: pl.DataFrame,
-    needed: Collection[str],
-    year: ChargingYear,
-    gaps: Gaps,
-    found: Findings,
+    tables: WinterTables, needed: Set[str], year: ChargingYear, gaps: Gaps, found: Findings
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """`winter_peaks` and `chargeable_capacity`. `daily` is None until the winter is over."""
-    stations = fleet.select("station", "tec_mw").to_dicts()
-    if daily is None:
-        if needed:
-            found.note(
-                "winter_awaited",
-                f"The metered data does not reach {year.winter[1]}, so the final charges of "
-                f"{counted(len(needed), 'station')} with a negative tariff are blank.",
-            )
-        return WINTER_PEAKS.frame(), CHARGEABLE_CAPACITY.frame(stations)
-    coverage = winter_coverage(daily, fleet, periods)
-    known = []
-    for station in stations:
-        name = station["station"]
-        covered, uncovered = coverage.get(name, (0, 0))
-        station["uncovered_periods"] = uncovered
-        if uncovered and name in needed:
-            _gap_finding(name, (covered, uncovered), year, gaps, found)
-        elif uncovered and covered:
-            found.note(
-                "winter_gap", f"Its winter peaks lack data for {uncovered:,} periods.", station=name
-            )
-        if covered or not uncovered or (name in needed and gaps is Gaps.ZERO):
-            known.append(name)
-    days = daily.join(fleet.filter(pl.col("station").is_in(known)), on="station").filter(
-        pl.col("technology").is_null() | pl.col("multi_technology")
-    )
-    # A technology's peaks, like the station's, are capped at the station's TEC [ours].
-    capped = _take_peaks(days).with_columns(mw=pl.min_horizontal("metered_mw", "tec_mw"))
-    peaks = WINTER_PEAKS.conform(capped)
-    capacities = peak_capacities(peaks)
+    """`winter_peaks` and `chargeable_capacity`, once the winter is over."""
+    winters = winters_of(tables, needed, year)
+    for winter in winters:
+        check_winter(winter, year, gaps, found)
+    _check_rows(tables, needed, year, found)
+    known = [winter.station for winter in winters if winter.is_known(gaps)]
+    fleet = tables.fleet.filter(pl.col("station").is_in(known))
+    peaks = take_peaks(tables.daily_peaks, fleet, tables.tec_periods)
+    _check_peak_count(peaks, needed & set(known), found)
+    means = {name: each.station_mw for name, each in mean_peaks(peaks, known).items()}
     return peaks, CHARGEABLE_CAPACITY.frame(
-        station | {"winter_peak_mw": capacities.get(station["station"], {}).get(None)}
-        for station in stations
+        {
+            "station": winter.station,
+            "tec_mw": tec_mw,
+            "winter_peak_mw": means.get(winter.station),
+            "uncovered_periods": winter.uncovered,
+        }
+        for winter, tec_mw in zip(winters, tables.fleet["tec_mw"], strict=True)
     )
+
+
+def awaited(
+    fleet: pl.DataFrame, needed: Set[str], year: ChargingYear, found: Findings
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The same two tables, until then."""
+    for station in sorted(needed):
+        found.note(
+            "winter_awaited",
+            f"The metered data does not reach {year.winter[1]}, so the final charge on its "
+            "negative tariff is blank.",
+            station=station,
+        )
+    return WINTER_PEAKS.frame(), CHARGEABLE_CAPACITY.frame(fleet.iter_rows(named=True))
+
+
+def needing_peaks(
+    sites: SiteTables, local_tariffs: pl.DataFrame, reading: NegativeReading
+) -> set[str]:
+    wider = {name for name, site in priced_sites(sites).items() if is_reconciled(site, reading)}
+    return wider | set(local_tariffs.filter(pl.col("tariff_gbp_per_kw") < 0)["station"])
+
+
+@stage(Step.WINTER, WINTER_COVERAGE, tool=Tool.DUCKDB)
+def cover_winter(
+    daily_output: pl.DataFrame, fleet: pl.DataFrame, tec_periods: pl.DataFrame, year: ChargingYear
+) -> pl.DataFrame:
+    return query(
+        "winter_coverage",
+        WINTER_COVERAGE,
+        "unit_days",
+        daily_output=daily_output,
+        fleet=fleet,
+        tec_periods=tec_periods,
+        winter=pl.DataFrame([year.winter], ["first_day", "last_day"], orient="row"),
+    )
+
+
+@stage(Step.WINTER, WINTER_PEAKS, CHARGEABLE_CAPACITY, tool=Tool.DUCKDB)
+def find_winter_peaks(
+    tables: WinterTables,
+    winter_is_over: bool,
+    sites: SiteTables,
+    local_tariffs: pl.DataFrame,
+    reading: NegativeReading,
+    gaps: Gaps,
+    year: ChargingYear,
+    found: Findings,
+) -> Made:
+    needed = needing_peaks(sites, local_tariffs, reading)
+    feed_checks.check_metered_levels(tables.metered_output, list(tables.fleet["station"]), found)
+    if winter_is_over:
+        return winter_capacity(tables, needed, year, gaps, found)
+    return awaited(tables.fleet, needed, year, found)

@@ -1,10 +1,10 @@
 """Wider charges for one site under the baseline, CMP316 Original and WACM1."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import fsum
 
-from tnuos_pipeline.domain.kinds import AlfBasis, Category, Method, NegativeScope, Technology
+from tnuos_pipeline.domain.kinds import AlfBasis, Category, Method, NotShared, Technology
 from tnuos_pipeline.domain.money import charge, total
 
 
@@ -108,7 +108,11 @@ def _as_own_station(plant: Plant, mw: float, alf: float, tariff: ZoneTariff) -> 
 
 
 def wider_charges(
-    site: Site, tariff: ZoneTariff, method: Method, alf_basis: AlfBasis
+    site: Site,
+    tariff: ZoneTariff,
+    method: Method,
+    alf_basis: AlfBasis,
+    not_shared: NotShared = NotShared.FORMULA,
 ) -> list[WiderCharge]:
     plants = site.plants
     if not site.is_split(method):
@@ -124,27 +128,14 @@ def wider_charges(
     # Both are capped at the technology's own figure, and MTPSECS is shared over all [A8].
     mtpstecpk = _split_capped(site.tec_mw, [_at_peak(p, p.max_capacity_mw) for p in plants])
     mtpsecs = _split_capped(site.tec_mw, [_ealf(p, p.alf) * p.max_capacity_mw for p in plants])
-    return [
+    charges = [
         _priced(plant, tariff, plant.scaled_generic_alf, _ealf(plant, plant.alf), capacities)
         for plant, capacities in zip(
             plants, zip(mtpstec, mtpstecpk, mtpsecs, strict=True), strict=True
         )
     ]
-
-
-def reconciled_technologies(
-    initial: Sequence[WiderCharge], scope: NegativeScope
-) -> set[Technology]:
-    """Those whose final charge rests on winter peaks. The trigger is a negative total [ours]."""
-    negative = {each.technology for each in initial if each.total_gbp < 0}
-    if negative and scope is NegativeScope.STATION:
-        return {each.technology for each in initial}
-    return negative
-
-
-def at_winter_peaks(site: Site, peaks_mw: Mapping[Technology | None, float]) -> Site:
-    """TEC and each CAP give way to winter peak capacity [FMR]; ALFs stay as they were [ours]."""
-    plants = site.plants
-    if site.multi_technology:
-        plants = tuple(replace(p, max_capacity_mw=peaks_mw[p.technology]) for p in plants)
-    return replace(site, tec_mw=peaks_mw[None], plants=plants)
+    if not_shared is NotShared.FORMULA:
+        return charges
+    # The annex's printed figures multiply by EALF a second time [A8].
+    rate = tariff.year_round_not_shared
+    return [replace(c, not_shared_gbp=charge(c.ealf * c.mtpsecs_mw, rate)) for c in charges]

@@ -1,118 +1,158 @@
-"""The wider rules applied to every station in the tables."""
+"""Each station as a site, with its zone's tariffs: all that a wider charge rests on."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass
 
 import polars as pl
 
-from tnuos_pipeline.domain.kinds import AlfBasis, Category, Method, NegativeScope, Technology
-from tnuos_pipeline.rules.wider.methods import (
-    Plant,
-    Site,
-    WiderCharge,
-    ZoneTariff,
-    at_winter_peaks,
-    reconciled_technologies,
-    wider_charges,
+from tnuos_pipeline.domain.findings import Findings, fault
+from tnuos_pipeline.domain.kinds import (
+    AlfBasis,
+    Category,
+    Method,
+    NotShared,
+    Publication,
+    Technology,
 )
-from tnuos_pipeline.schemas import workings
-from tnuos_pipeline.schemas.charges import TECHNOLOGY_CHARGES
-from tnuos_pipeline.schemas.inputs import WIDER_TARIFFS
-from tnuos_pipeline.schemas.table import Row, Tables, row_by, rows_by
+from tnuos_pipeline.domain.money import total
+from tnuos_pipeline.domain.names import listed
+from tnuos_pipeline.domain.years import ChargingYear
+from tnuos_pipeline.rules.load_factors.derived import (
+    ChargedMix,
+    Generics,
+    StationHistory,
+    mixes_of,
+    station_alf,
+    technology_alf,
+)
+from tnuos_pipeline.rules.wider.methods import Plant, Site, WiderCharge, ZoneTariff, wider_charges
+from tnuos_pipeline.schemas.charges import STATION_TARIFFS
+from tnuos_pipeline.schemas.records import records_by
+from tnuos_pipeline.schemas.stage import Step, stage
 
-PeakCapacities = Mapping[str, Mapping[Technology | None, float]]
-SITE_TABLES = (
-    workings.FLEET,
-    workings.TECHNOLOGIES,
-    workings.STATION_ALFS,
-    workings.TECHNOLOGY_ALFS,
-    WIDER_TARIFFS,
-)
-_ALFS = ("alf", "station_tec_alf", "scaled_generic_alf")
+TechnologyAlfs = tuple[float, float, float]
+"""Over MTPSTEC, over the station's TEC, and with its generic part scaled."""
+
+
+@dataclass(frozen=True)
+class WiderReading:
+    original_alf_basis: AlfBasis = AlfBasis.STATION_TEC
+    wacm1_not_shared: NotShared = NotShared.FORMULA
 
 
 @dataclass(frozen=True)
 class PricedSite:
-    """A site with everything that its wider charge rests on, the method aside."""
-
     site: Site
     tariff: ZoneTariff
-    alf_basis: AlfBasis
+    reading: WiderReading
 
     def charges(self, method: Method) -> list[WiderCharge]:
-        return wider_charges(self.site, self.tariff, method, self.alf_basis)
+        basis, not_shared = self.reading.original_alf_basis, self.reading.wacm1_not_shared
+        return wider_charges(self.site, self.tariff, method, basis, not_shared)
 
-    def at_tec(self, tec_mw: float) -> "PricedSite":
-        return replace(self, site=replace(self.site, tec_mw=tec_mw))
+    def total_gbp(self, method: Method) -> float:
+        return total(each.total_gbp for each in self.charges(method))
+
+
+@dataclass(frozen=True)
+class SiteTables:
+    fleet: pl.DataFrame
+    technologies: pl.DataFrame
+    station_alfs: pl.DataFrame
+    technology_alfs: pl.DataFrame
+    station_tariffs: pl.DataFrame
+    """Any table with each zone's tariffs will do."""
+    reading: WiderReading
+
+
+def _site(
+    mix: ChargedMix,
+    alf: float,
+    alfs: Mapping[Technology, TechnologyAlfs],
+    categories: Mapping[Technology, Category],
+) -> Site:
+    """It is split only if each technology has ALFs of its own."""
+    split = mix.multi_technology and alfs.keys() >= mix.capacity_mw.keys()
+    plants = tuple(
+        Plant(technology, categories[technology], mw, *(alfs[technology] if split else [alf] * 3))
+        for technology, mw in mix.capacity_mw.items()
+    )
+    return Site(mix.tec_mw, alf, mix.predominant, split, plants)
+
+
+def site_from_history(
+    mix: ChargedMix,
+    history: StationHistory,
+    generics: Generics,
+    categories: Mapping[Technology, Category],
+) -> Site | None:
+    """The site on any TEC and mix. None if the station's ALF cannot be worked out on them."""
+    alfs = {}
+    for technology in mix.capacity_mw:
+        own = technology_alf(history.of(technology), technology, mix, generics)
+        if own.alf is not None:
+            alfs[technology] = own.alf, own.station_tec_alf or 0.0, own.scaled_generic_alf or 0.0
+    alf = station_alf(history, mix, generics).alf
+    return None if alf is None else _site(mix, alf, alfs, categories)
 
 
 def zone_tariffs(tariffs: pl.DataFrame) -> dict[int, ZoneTariff]:
+    return {zone: rows[0] for zone, rows in records_by(tariffs, ZoneTariff, "zone").items()}
+
+
+def priced_sites(tables: SiteTables) -> dict[str, PricedSite]:
+    tariffs = zone_tariffs(tables.station_tariffs)
+    zones = dict(tables.fleet.select("station", "zone").iter_rows())
+    station_alfs = dict(tables.station_alfs.select("station", "alf").iter_rows())
+    categories = {
+        Technology(technology): Category(category)
+        for technology, category in tables.technologies.select("technology", "category").iter_rows()
+    }
+    alfs: dict[str, dict[Technology, TechnologyAlfs]] = {name: {} for name in zones}
+    columns = "station", "technology", "alf", "station_tec_alf", "scaled_generic_alf"
+    for name, technology, *three in tables.technology_alfs.select(columns).iter_rows():
+        alfs[name][Technology(technology)] = tuple(three)
     return {
-        zone: ZoneTariff(*(row[part.name] for part in fields(ZoneTariff)))
-        for zone, row in row_by(tariffs, "zone").items()
+        name: PricedSite(
+            _site(mix, station_alfs[name], alfs[name], categories),
+            tariffs[zones[name]],
+            tables.reading,
+        )
+        for name, mix in mixes_of(tables.fleet, tables.technologies).items()
     }
 
 
-def priced_sites(tables: Tables, alf_basis: AlfBasis) -> dict[str, PricedSite]:
-    mixes = rows_by(tables(workings.TECHNOLOGIES), "station")
-    station_alfs = row_by(tables(workings.STATION_ALFS), "station")
-    technology_alfs = row_by(tables(workings.TECHNOLOGY_ALFS), "station", "technology")
-    tariffs = zone_tariffs(tables(WIDER_TARIFFS))
-    sites = {}
-    for name, station in row_by(tables(workings.FLEET), "station").items():
-        alf, multi = station_alfs[name]["alf"], station["multi_technology"]
-        plants = tuple(
-            Plant(
-                Technology(row["technology"]),
-                Category(row["category"]),
-                row["max_capacity_mw"],
-                *(technology_alfs[name, row["technology"]][key] if multi else alf for key in _ALFS),
-            )
-            for row in mixes[name]
+def check_zones(
+    fleet: pl.DataFrame,
+    wider_tariffs: pl.DataFrame,
+    year: ChargingYear,
+    publication: Publication | None,
+    found: Findings,
+) -> None:
+    if wider_tariffs.is_empty():
+        raise fault(
+            f"There are no {f'{publication} ' if publication else ''}wider tariffs for {year}.",
+            "Add them to wider_tariffs, put NESO's files in tariffs/, or run `tnuos fetch`.",
+            file="wider_tariffs.csv",
         )
-        main = Technology(station["predominant_technology"])
-        site = Site(station["tec_mw"], alf, main, multi, plants)
-        sites[name] = PricedSite(site, tariffs[station["zone"]], alf_basis)
-    return sites
+    lacking = fleet.join(wider_tariffs, on="zone", how="anti")
+    for station, zone in lacking.select("station", "zone").iter_rows():
+        found.error(
+            f"There is no {year} wider tariff for its zone, {zone}; there are for "
+            f"{listed(wider_tariffs['zone'], wider_tariffs.height)}.",
+            "Add the zone's row, or correct the station's zone.",
+            station=station,
+            file=wider_tariffs["source_file"][0],
+        )
 
 
-def has_negative_charge(priced: PricedSite) -> bool:
-    methods = Method if priced.site.multi_technology else [Method.BASELINE]
-    return any(each.total_gbp < 0 for method in methods for each in priced.charges(method))
-
-
-def _method_rows(
-    priced: PricedSite,
-    method: Method,
-    peaks: Mapping[Technology | None, float] | None,
-    scope: NegativeScope,
-) -> list[Row]:
-    initial = priced.charges(method)
-    reconciled = reconciled_technologies(initial, scope)
-    reworked = {}
-    if reconciled and peaks:
-        winter = replace(priced, site=at_winter_peaks(priced.site, peaks))
-        reworked = {each.technology: each for each in winter.charges(method)}
-    rows = []
-    for each in initial:
-        final = reworked.get(each.technology) if each.technology in reconciled else each
-        row = vars(each) | {"reconciled": each.technology in reconciled}
-        if reworked and peaks:
-            row["winter_peak_mw"] = peaks[each.technology if priced.site.is_split(method) else None]
-        if final:
-            row |= {f"final_{name}": value for name, value in vars(final).items()}
-        rows.append(row)
-    return rows
-
-
-def technology_charges(
-    sites: Mapping[str, PricedSite], peaks: PeakCapacities, scope: NegativeScope
+@stage(Step.STATION_TARIFFS, STATION_TARIFFS)
+def find_station_tariffs(
+    fleet: pl.DataFrame,
+    wider_tariffs: pl.DataFrame,
+    year: ChargingYear,
+    publication: Publication | None,
+    found: Findings,
 ) -> pl.DataFrame:
-    """A final charge that needs a winter not yet known is blank, never zero."""
-    rows: list[Row] = []
-    for name, priced in sites.items():
-        for method in Method:
-            if method is Method.BASELINE or priced.site.multi_technology:
-                worked = _method_rows(priced, method, peaks.get(name), scope)
-            rows += [row | {"station": name, "method": method} for row in worked]
-    return TECHNOLOGY_CHARGES.frame(rows)
+    check_zones(fleet, wider_tariffs, year, publication, found)
+    return STATION_TARIFFS.conform(fleet.join(wider_tariffs, on="zone", maintain_order="left"))
