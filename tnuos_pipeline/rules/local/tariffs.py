@@ -1,199 +1,232 @@
-"""Which local tariffs each station pays."""
+"""Which local tariffs each station pays [NESO]."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from math import fsum
 
 import polars as pl
 
-from tnuos_pipeline.domain.findings import Findings, fault, place_of
+from tnuos_pipeline.domain.findings import Doubt, Findings, fault
 from tnuos_pipeline.domain.kinds import Charge, Connection
 from tnuos_pipeline.domain.money import figure
 from tnuos_pipeline.domain.names import did_you_mean, name_key
 from tnuos_pipeline.domain.parameters import Parameters
-from tnuos_pipeline.schemas import inputs
+from tnuos_pipeline.rules.local.book import (
+    Rate,
+    SubstationKind,
+    TariffBook,
+    TariffTables,
+    tariff_book,
+)
 from tnuos_pipeline.schemas.charges import LOCAL_TARIFFS
-from tnuos_pipeline.schemas.table import Row, Tables, row_by
-from tnuos_pipeline.schemas.workings import FLEET
+from tnuos_pipeline.schemas.records import Placed, records
+from tnuos_pipeline.schemas.stage import Step, stage
 
-Line = tuple[Charge, float | None, str]
-_NO_CIRCUIT = ("mits", "none")
-_OFFSHORE_PARTS = {
-    Charge.OFFSHORE_SUBSTATION: "substation_gbp_per_kw",
-    Charge.OFFSHORE_CIRCUIT: "circuit_gbp_per_kw",
-    Charge.ETUOS: "etuos_gbp_per_kw",
-}
+_NO_CIRCUIT = ("", "mits", "none")
 
 
-def _by_name(frame: pl.DataFrame, column: str) -> dict[str, Row]:
-    return {name_key(name): row for name, row in row_by(frame, column).items()}
+@dataclass(frozen=True)
+class Connected(Placed):
+    """A liable station's local details."""
+
+    station: str
+    connection: Connection
+    tec_mw: float
+    substation: str | None = None
+    voltage_kv: int | None = None
+    redundancy: bool | None = None
+    substation_tec_mw: float | None = None
+    offshore_generator: str | None = None
+
+    @property
+    def substation_key(self) -> str | None:
+        """None if it names no particular substation."""
+        key = name_key(self.substation or "")
+        return None if key in _NO_CIRCUIT else key
 
 
-class LocalTariffs:
-    def __init__(
-        self, tables: Tables, derived: pl.DataFrame, parameters: Parameters, found: Findings
-    ) -> None:
-        self.parameters, self.found = parameters, found
-        self.tec_mw = dict(tables(FLEET).select("station", "tec_mw").iter_rows())
-        self.stations = [
-            s for s in tables(inputs.STATIONS).to_dicts() if s["station"] in self.tec_mw
-        ]
-        self.substations = row_by(
-            tables(inputs.SUBSTATION_TARIFFS), "voltage_kv", "redundancy", "large"
+@dataclass(frozen=True)
+class LocalTariff:
+    kind: Charge
+    tariff_gbp_per_kw: float | None
+    """None where details are missing: it is never taken as zero."""
+    detail: str
+
+
+def _charged(rate: Rate) -> LocalTariff:
+    return LocalTariff(rate.kind, rate.gbp_per_kw, f"{rate.name} from {rate.origin}")
+
+
+def _lacking(station: Connected, kind: Charge, what: str, found: Findings) -> LocalTariff:
+    found.note(
+        "local_details_missing",
+        f"Its local charge is blank: {what} is not given.",
+        "Fill it in to have the whole bill.",
+        **station.place,
+    )
+    return LocalTariff(kind, None, f"{what} is not given")
+
+
+def _unpublished(
+    station: Connected, kind: Charge, table: str, parameters: Parameters, found: Findings
+) -> LocalTariff:
+    detail = f"there are no {table.replace('_', ' ')} for {parameters.year}"
+    found.warn(
+        "local_tariffs_missing",
+        f"Its local charge is blank: {detail}.",
+        f"Add the {table} table, or NESO's files to tariffs/.",
+        station=station.station,
+    )
+    return LocalTariff(kind, None, detail)
+
+
+def _is_large(station: Connected, listed_mw: float, threshold_mw: float) -> bool:
+    """`listed_mw` is the TEC of the listed stations at its substation."""
+    given = station.substation_tec_mw
+    if given is not None and given < threshold_mw <= station.tec_mw:
+        raise fault(
+            f"substation_tec_mw is {figure(given)}, less than its own TEC of "
+            f"{figure(station.tec_mw)} MW.",
+            "Give all the TEC at the substation.",
+            **station.place,
         )
-        self.circuits = _by_name(tables(inputs.CIRCUIT_TARIFFS), "substation")
-        published = tables(inputs.OFFSHORE_TARIFFS)
-        derived = derived.with_columns(source_file=pl.lit("the OFTO's costs"))
-        own = published.filter(pl.col("publication").is_null())
-        self.offshore = {
-            key: row
-            for layer in (published, derived, own)
-            for key, row in _by_name(layer, "offshore_generator").items()
-        }
-        self.not_yet_charged = _by_name(tables(inputs.OFTO_ASSETS), "offshore_generator")
-        self.sharing: dict[str, list[float]] = {}
-        for station in self.stations:
-            key = name_key(station["substation"] or "")
-            if key and key not in _NO_CIRCUIT:
-                self.sharing.setdefault(key, []).append(self.tec_mw[station["station"]])
+    return (listed_mw if given is None else given) >= threshold_mw
 
-    def table(self) -> pl.DataFrame:
-        rows = []
-        for station in self.stations:
-            with self.found.collecting():
-                rows += [
-                    {"station": station["station"], "kind": k, "tariff_gbp_per_kw": t, "detail": d}
-                    for k, t, d in self._lines(station)
-                ]
-        return LOCAL_TARIFFS.frame(rows)
 
-    def _lines(self, station: Row) -> list[Line]:
-        connection = station["connection"]
-        if station["offshore_generator"] and connection != Connection.OFFSHORE:
-            raise fault(
-                f"It has an offshore_generator, but its connection is {connection}.",
-                "Set connection to offshore, or clear offshore_generator.",
-                **place_of(station),
-            )
-        if connection == Connection.EMBEDDED:
-            return [(Charge.SUBSTATION, 0.0, "embedded stations pay no onshore local tariff")]
-        if connection == Connection.OFFSHORE:
-            return self._offshore(station) + self._circuit(station)
-        if not station["substation"] and station["voltage_kv"] is not None:
-            self.found.note(
-                "circuit_assumed_none",
-                "No substation is named, so it pays no local circuit tariff.",
-                "Name the substation if it has one, or write MITS.",
-                **place_of(station),
-            )
-        return self._substation(station) + self._circuit(station)
-
-    def _lacking(self, station: Row, kind: Charge, what: str) -> list[Line]:
-        self.found.note(
-            "local_details_missing",
-            f"Its local charge is blank: {what} is not given.",
-            "Fill it in to have the whole bill.",
-            **place_of(station),
+def substation_tariff(
+    station: Connected, listed_mw: float, book: TariffBook, parameters: Parameters, found: Findings
+) -> LocalTariff:
+    if station.voltage_kv is None or station.redundancy is None:
+        missing = (name for name in ("voltage_kv", "redundancy") if getattr(station, name) is None)
+        return _lacking(station, Charge.SUBSTATION, " or ".join(missing), found)
+    if not book.substations:
+        return _unpublished(station, Charge.SUBSTATION, "substation_tariffs", parameters, found)
+    threshold = parameters.large_substation_mw
+    large = _is_large(station, listed_mw, threshold)
+    kind = SubstationKind(station.voltage_kv, station.redundancy, large)
+    if not (rate := book.substations.get(kind)):
+        raise fault(
+            f"There is no substation tariff for {kind.in_words(threshold)}.",
+            "Correct its details, or add a row to substation_tariffs.",
+            **station.place,
         )
-        return [(kind, None, f"{what} is not given")]
-
-    def _unpublished(self, station: Row, kind: Charge, table: str) -> list[Line]:
-        detail = f"there are no {table.replace('_', ' ')} for {self.parameters.year}"
-        self.found.warn(
-            "local_tariffs_missing",
-            f"Its local charge is blank: {detail}.",
-            f"Add the {table} table, or NESO's files to tariffs/.",
-            station=station["station"],
+    if not large and station.substation_tec_mw is None:
+        other = book.substations.get(replace(kind, large=True))
+        found.note(
+            "substation_tec_assumed",
+            f"The TEC at its substation is taken as {figure(listed_mw)} MW, from stations.",
+            f"Give substation_tec_mw if others bring it to {figure(threshold)} MW.",
+            doubt=Doubt(local_change_gbp_per_kw=other.gbp_per_kw - rate.gbp_per_kw)
+            if other and other.gbp_per_kw
+            else None,
+            **station.place,
         )
-        return [(kind, None, detail)]
-
-    def _substation_tec_mw(self, station: Row) -> float:
-        own = self.tec_mw[station["station"]]
-        threshold, given = self.parameters.large_substation_mw, station["substation_tec_mw"]
-        if given is not None and given < threshold <= own:
-            raise fault(
-                f"substation_tec_mw is {figure(given)}, less than its own TEC of {figure(own)} MW.",
-                "Give all the TEC at the substation.",
-                **place_of(station),
-            )
-        if given is not None:
-            return float(given)
-        known = fsum(self.sharing.get(name_key(station["substation"] or ""), [own]))
-        if known < threshold:
-            self.found.note(
-                "substation_tec_assumed",
-                f"The TEC at its substation is taken as {figure(known)} MW, from stations.",
-                f"Give substation_tec_mw if others bring it to {figure(threshold)} MW.",
-                **place_of(station),
-            )
-        return known
-
-    def _substation(self, station: Row) -> list[Line]:
-        if missing := [name for name in ("voltage_kv", "redundancy") if station[name] is None]:
-            return self._lacking(station, Charge.SUBSTATION, " or ".join(missing))
-        if not self.substations:
-            return self._unpublished(station, Charge.SUBSTATION, "substation_tariffs")
-        threshold = self.parameters.large_substation_mw
-        large = self._substation_tec_mw(station) >= threshold
-        kind = (
-            f"{station['voltage_kv']} kV, {'with' if station['redundancy'] else 'no'} redundancy, "
-            f"{'at least' if large else 'under'} {figure(threshold)} MW"
+    if not rate.gbp_per_kw:
+        found.warn(
+            "substation_tariff_zero",
+            f"The substation tariff for {kind.in_words(threshold)} is 0, which NESO shows where "
+            "none applies.",
+            "Check its details.",
+            **station.place,
         )
-        row = self.substations.get((station["voltage_kv"], station["redundancy"], large))
-        if row is None:
-            raise fault(
-                f"There is no substation tariff for {kind}.",
-                "Correct its details, or add a row to substation_tariffs.",
-                **place_of(station),
-            )
-        if not row["tariff_gbp_per_kw"]:
-            self.found.warn(
-                "substation_tariff_zero",
-                f"The substation tariff for {kind} is 0, which NESO shows where none applies.",
-                "Check its details.",
-                **place_of(station),
-            )
+    return _charged(replace(rate, name=kind.in_words(threshold)))
+
+
+def circuit_tariffs(
+    station: Connected, book: TariffBook, parameters: Parameters, found: Findings
+) -> list[LocalTariff]:
+    if not station.substation_key:
+        return []
+    if not book.circuits:
+        return [_unpublished(station, Charge.CIRCUIT, "circuit_tariffs", parameters, found)]
+    if not (rate := book.circuits.get(station.substation_key)):
+        raise fault(
+            f"The substation {station.substation!r} has no local circuit tariff in "
+            f"{parameters.year}.",
+            did_you_mean(str(station.substation), (each.name for each in book.circuits.values()))
+            + "Correct the name, add it to circuit_tariffs, or write MITS if it pays none.",
+            **station.place,
+        )
+    return [_charged(rate)]
+
+
+def offshore_tariffs(
+    station: Connected, book: TariffBook, parameters: Parameters, found: Findings
+) -> list[LocalTariff]:
+    if not (name := station.offshore_generator):
+        return [_lacking(station, Charge.OFFSHORE_CIRCUIT, "offshore_generator", found)]
+    if rates := book.offshore.get(name_key(name)):
+        return [*map(_charged, rates)]
+    if not book.offshore or name_key(name) in book.with_ofto_costs:
+        table = "offshore_tariffs"
+        return [_unpublished(station, Charge.OFFSHORE_CIRCUIT, table, parameters, found)]
+    raise fault(
+        f"The offshore generator {name!r} has no tariffs in {parameters.year}.",
+        did_you_mean(name, (each[0].name for each in book.offshore.values()))
+        + "Correct the name, or add it to offshore_tariffs or ofto_assets.",
+        **station.place,
+    )
+
+
+def station_tariffs(
+    station: Connected, listed_mw: float, book: TariffBook, parameters: Parameters, found: Findings
+) -> list[LocalTariff]:
+    if station.connection is Connection.OFFSHORE:
+        offshore = offshore_tariffs(station, book, parameters, found)
+        return offshore + circuit_tariffs(station, book, parameters, found)
+    if station.offshore_generator:
+        raise fault(
+            f"It has an offshore_generator, but its connection is {station.connection}.",
+            "Set connection to offshore, or clear offshore_generator.",
+            **station.place,
+        )
+    if station.connection is Connection.EMBEDDED:
         return [
-            (
-                Charge.SUBSTATION,
-                row["tariff_gbp_per_kw"],
-                f"{kind} from {inputs.tariff_origin(row)}",
-            )
+            LocalTariff(Charge.SUBSTATION, 0.0, "embedded stations pay no onshore local tariff")
         ]
+    if not station.substation and station.voltage_kv is not None:
+        found.note(
+            "circuit_assumed_none",
+            "No substation is named, so it pays no local circuit tariff.",
+            "Name the substation if it has one, or write MITS.",
+            **station.place,
+        )
+    substation = substation_tariff(station, listed_mw, book, parameters, found)
+    return [substation, *circuit_tariffs(station, book, parameters, found)]
 
-    def _circuit(self, station: Row) -> list[Line]:
-        name = station["substation"]
-        if not name or name_key(name) in _NO_CIRCUIT:
-            return []
-        if not self.circuits:
-            return self._unpublished(station, Charge.CIRCUIT, "circuit_tariffs")
-        row = self.circuits.get(name_key(name))
-        if row is None:
-            raise fault(
-                f"The substation {name!r} has no local circuit tariff in {self.parameters.year}.",
-                did_you_mean(name, (each["substation"] for each in self.circuits.values()))
-                + "Correct the name, add it to circuit_tariffs, or write MITS if it pays none.",
-                **place_of(station),
-            )
-        return [
-            (
-                Charge.CIRCUIT,
-                row["tariff_gbp_per_kw"],
-                f"{row['substation']} from {inputs.tariff_origin(row)}",
-            )
-        ]
 
-    def _offshore(self, station: Row) -> list[Line]:
-        name = station["offshore_generator"]
-        if not name:
-            return self._lacking(station, Charge.OFFSHORE_CIRCUIT, "offshore_generator")
-        row = self.offshore.get(name_key(name))
-        if row is None and (not self.offshore or name_key(name) in self.not_yet_charged):
-            return self._unpublished(station, Charge.OFFSHORE_CIRCUIT, "offshore_tariffs")
-        if row is None:
-            raise fault(
-                f"The offshore generator {name!r} has no tariffs in {self.parameters.year}.",
-                did_you_mean(name, (each["offshore_generator"] for each in self.offshore.values()))
-                + "Correct the name, or add it to offshore_tariffs or ofto_assets.",
-                **place_of(station),
-            )
-        detail = f"{row['offshore_generator']} from {inputs.tariff_origin(row)}"
-        return [(kind, row[column], detail) for kind, column in _OFFSHORE_PARTS.items()]
+def fleet_tariffs(
+    stations: Sequence[Connected], book: TariffBook, parameters: Parameters, found: Findings
+) -> Mapping[str, list[LocalTariff]]:
+    """For each station that is not at fault."""
+    sharing: dict[str | None, list[float]] = {}
+    for station in stations:
+        sharing.setdefault(station.substation_key, []).append(station.tec_mw)
+    tariffs = {}
+    for station in stations:
+        key = station.substation_key
+        listed_mw = fsum(sharing[key]) if key else station.tec_mw
+        with found.collecting():
+            tariffs[station.station] = station_tariffs(station, listed_mw, book, parameters, found)
+    return tariffs
+
+
+def connected(stations: pl.DataFrame, fleet: pl.DataFrame) -> list[Connected]:
+    liable = fleet.select("station", "connection", "tec_mw")
+    return records(liable.join(stations, on="station", maintain_order="left"), Connected)
+
+
+@stage(Step.STATION_TARIFFS, LOCAL_TARIFFS)
+def find_local_tariffs(
+    stations: pl.DataFrame,
+    fleet: pl.DataFrame,
+    tables: TariffTables,
+    ofto_tariffs: pl.DataFrame,
+    parameters: Parameters,
+    found: Findings,
+) -> pl.DataFrame:
+    book = tariff_book(tables, ofto_tariffs)
+    tariffs = fleet_tariffs(connected(stations, fleet), book, parameters, found)
+    return LOCAL_TARIFFS.frame(
+        vars(tariff) | {"station": name} for name, each in tariffs.items() for tariff in each
+    )
