@@ -8,6 +8,7 @@ from tnuos_pipeline.domain.kinds import Method
 from tnuos_pipeline.domain.money import charge, to_penny, total
 from tnuos_pipeline.domain.parameters import Parameters
 from tnuos_pipeline.schemas.charges import ADJUSTMENT_COMPARISON, METHOD_IMPACT
+from tnuos_pipeline.schemas.stage import Made, Step, stage
 from tnuos_pipeline.schemas.table import Row, rows_by
 
 _MWH_PER_TWH = 1e6
@@ -76,3 +77,13 @@ def compare_methods(
             for method in Method
         ]
     return ADJUSTMENT_COMPARISON.frame(comparison), METHOD_IMPACT.frame(impact)
+
+
+@stage(Step.BILLS, ADJUSTMENT_COMPARISON, METHOD_IMPACT)
+def reset_adjustment(
+    adjustment_inputs: pl.DataFrame,
+    technology_charges: pl.DataFrame,
+    fleet: pl.DataFrame,
+    parameters: Parameters,
+) -> Made:
+    return compare_methods(adjustment_inputs, technology_charges, fleet, parameters)

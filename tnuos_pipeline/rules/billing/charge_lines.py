@@ -1,20 +1,28 @@
 """One line for every charge, and each station's totals from those lines."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from datetime import date
+from collections.abc import Mapping, Sequence
 
 import polars as pl
 
-from tnuos_pipeline.domain.kinds import Charge, Method
-from tnuos_pipeline.domain.money import KW_PER_MW, charge, total_or_blank
+from tnuos_pipeline.domain.findings import Findings
+from tnuos_pipeline.domain.kinds import Charge, Method, NotShared
+from tnuos_pipeline.domain.money import gbp, total
 from tnuos_pipeline.domain.parameters import Parameters
-from tnuos_pipeline.rules.billing.short_term import short_term_capacity
+from tnuos_pipeline.rules.billing.accounts import (
+    Account,
+    AccountTables,
+    Line,
+    accounts_of,
+    interlink_lines,
+    local_lines,
+    short_term_lines,
+)
 from tnuos_pipeline.rules.wider.sites import PricedSite
-from tnuos_pipeline.schemas import charges, workings
-from tnuos_pipeline.schemas.table import Row, Tables, row_by, rows_by
+from tnuos_pipeline.schemas import charges
+from tnuos_pipeline.schemas.stage import Step, stage
+from tnuos_pipeline.schemas.table import Row, row_by, rows_by
 
-# For each wider part: its tariff, its capacity, and its charge.
+# For each wider part: its tariff, and the columns of `technology_charges` with its MW and pounds.
 _WIDER_PARTS = {
     Charge.PEAK: ("peak", "mtpstecpk_mw", "peak_gbp"),
     Charge.SHARED: ("year_round_shared", "mtpstec_mw", "shared_gbp"),
@@ -24,159 +32,73 @@ _WIDER_PARTS = {
 _WIDER_RULES = {
     Method.BASELINE: (
         "TEC, unless intermittent [NESO]",
-        "ALF × TEC [NESO]",
+        "ALF x TEC [NESO]",
         "TEC, times the ALF for Conventional Carbon [NESO]",
         "TEC [NESO]",
     ),
     Method.ORIGINAL: (
         "MTPSTEC, unless intermittent [FMR]",
-        "ALF × MTPSTEC [FMR]",
+        "ALF x MTPSTEC [FMR]",
         "MTPSTEC, times the ALF for Conventional Carbon [FMR]",
         "MTPSTEC [FMR]",
     ),
-    Method.WACM1: ("MTPSTECPK [A8]", "ALF × MTPSTEC [A8, WACM]", "MTPSECS [A8]", "MTPSTEC [A8]"),
+    Method.WACM1: ("MTPSTECPK [A8]", "ALF x MTPSTEC [A8, WACM]", "MTPSECS [A8]", "MTPSTEC [A8]"),
 }
 
 
-@dataclass(frozen=True)
-class Account:
-    """What one station's bill is made from."""
-
-    station: Row
-    priced: PricedSite
-    local: list[Row]
-    interlinks: list[Row]
-    periods: list[Row]
-    winter_peak_mw: float | None
-
-    def flat_tariffs(self) -> list[float]:
-        """The known tariffs that are simply charged on TEC."""
-        tariffs = (row["tariff_gbp_per_kw"] for row in self.local + self.interlinks)
-        return [tariff for tariff in tariffs if tariff is not None]
-
-
-def accounts(tables: Tables, sites: Mapping[str, PricedSite]) -> dict[str, Account]:
-    local, links, periods = (
-        rows_by(tables(table), "station")
-        for table in (charges.LOCAL_TARIFFS, charges.INTERLINK_CHARGES, workings.TEC_PERIODS)
-    )
-    winter = row_by(tables(workings.CHARGEABLE_CAPACITY), "station")
-    return {
-        name: Account(
-            station,
-            sites[name],
-            local[name],
-            links.get(name, []),
-            periods[name],
-            winter[name]["winter_peak_mw"],
-        )
-        for name, station in row_by(tables(workings.FLEET), "station").items()
-    }
-
-
-def _wider_lines(priced: PricedSite, method: Method, technologies: list[Row]) -> list[Row]:
-    rules = _WIDER_RULES[method if priced.site.is_split(method) else Method.BASELINE]
+def _wider_lines(priced: PricedSite, method: Method, technologies: Sequence[Row]) -> list[Line]:
+    in_effect = method if priced.site.is_split(method) else Method.BASELINE
+    rules = dict(zip(_WIDER_PARTS, _WIDER_RULES[in_effect], strict=True))
+    factors = {Charge.SHARED: "alf"}
+    if in_effect is Method.WACM1 and priced.reading.wacm1_not_shared is NotShared.ANNEX_8:
+        factors[Charge.NOT_SHARED] = "ealf"
+        rules[Charge.NOT_SHARED] = "EALF x MTPSECS, as the annex prints it [A8]"
     lines = []
     for row in technologies:
-        for (kind, (tariff, mw, gbp)), rule in zip(_WIDER_PARTS.items(), rules, strict=True):
-            factor = row["alf"] if kind is Charge.SHARED else 1
-            final_mw = row[f"final_{mw}"]
+        for kind, (tariff, mw, pounds) in _WIDER_PARTS.items():
+            factor, final_mw = row[factors[kind]] if kind in factors else 1, row[f"final_{mw}"]
             lines.append(
-                {
-                    "kind": kind,
-                    "item": row["technology"],
-                    "capacity_mw": factor * row[mw],
-                    "tariff_gbp_per_kw": getattr(priced.tariff, tariff),
-                    "initial_gbp": row[gbp],
-                    "final_capacity_mw": None if final_mw is None else factor * final_mw,
-                    "final_gbp": row[f"final_{gbp}"],
-                    "rule": rule + ("; final on winter peaks [NESO]" if row["reconciled"] else ""),
-                }
+                Line(
+                    kind,
+                    item=row["technology"],
+                    capacity_mw=factor * row[mw],
+                    tariff_gbp_per_kw=getattr(priced.tariff, tariff),
+                    initial_gbp=row[pounds],
+                    final_capacity_mw=None if final_mw is None else factor * final_mw,
+                    final_gbp=row[f"final_{pounds}"],
+                    rule=rules[kind]
+                    + ("; final on winter peaks [NESO]" if row["reconciled"] else ""),
+                )
             )
     return lines
 
 
-def _flat_line(
-    kind: Charge, mw: float, final_mw: float | None, tariff: float | None, rule: str
-) -> Row:
-    return {
-        "kind": kind,
-        "capacity_mw": mw,
-        "tariff_gbp_per_kw": tariff,
-        "initial_gbp": None if tariff is None else charge(mw, tariff),
-        "final_capacity_mw": final_mw,
-        "final_gbp": None if tariff is None or final_mw is None else charge(final_mw, tariff),
-        "rule": rule,
-    }
-
-
-def _local_lines(account: Account) -> list[Row]:
-    tec_mw, lines = account.station["tec_mw"], []
-    for row in account.local:
-        tariff, rule, final_mw = row["tariff_gbp_per_kw"], f"TEC; {row['detail']} [NESO]", tec_mw
-        if tariff is not None and tariff < 0:
-            rule, final_mw = f"{rule}; final on winter peaks [unchecked]", account.winter_peak_mw
-        lines.append(_flat_line(Charge(row["kind"]), tec_mw, final_mw, tariff, rule))
-    return lines
-
-
-def _interlink_lines(account: Account) -> list[Row]:
-    tec_mw = account.station["tec_mw"]
-    return [
-        _flat_line(
-            Charge.INTERLINK, tec_mw, tec_mw, row["tariff_gbp_per_kw"], f"TEC; {row['basis']} [242]"
-        )
-        | {"item": row["interlink"]}
-        for row in account.interlinks
-    ]
-
-
-def short_term_lines(
-    account: Account, lines: Iterable[Row], method: Method, parameters: Parameters, until: date
-) -> list[Row]:
-    """STTEC and LDTEC held up to `until`, at the annual tariff implied by `lines`."""
-    booked = short_term_capacity(account.periods, parameters, until)
-    if not booked:
-        return []
-    tec_mw = account.station["tec_mw"]
-    annual = total_or_blank(
-        line["initial_gbp"] for line in lines if Charge(line["kind"]).group in ("wider", "local")
-    )
-    tariff = None if annual is None else max(0.0, annual / (tec_mw * KW_PER_MW))
-    rule = (
-        "MW × days × the daily rate, at its wider and local tariff if positive [unchecked]; "
-        "split as TEC is [FMR]"
-    )
-    short_term = []
-    for kind, annual_mw in booked.items():
-        for each in account.priced.charges(method):
-            mw = annual_mw * each.mtpstec_mw / tec_mw
-            short_term.append(_flat_line(kind, mw, mw, tariff, rule) | {"item": each.technology})
-    return short_term
-
-
-def charge_lines(
-    fleet: Mapping[str, Account], wider: pl.DataFrame, billed: Method, parameters: Parameters
+def lines_of(
+    accounts: Mapping[str, Account],
+    technology_charges: pl.DataFrame,
+    chargeable_capacity: pl.DataFrame,
+    billed: Method,
+    parameters: Parameters,
 ) -> pl.DataFrame:
-    technologies = rows_by(wider, "station", "method")
-    year = parameters.year
-    rows = []
-    for name, account in fleet.items():
-        on_tec = _local_lines(account) + _interlink_lines(account)
+    technologies = rows_by(technology_charges, "station", "method")
+    peaks = dict(chargeable_capacity.select("station", "winter_peak_mw").iter_rows())
+    year, rows = parameters.year, []
+    for name, account in accounts.items():
+        on_tec = local_lines(account, peaks[name]) + interlink_lines(account)
         for method in Method:
             lines = _wider_lines(account.priced, method, technologies[name, method]) + on_tec
-            lines += short_term_lines(account, lines, method, parameters, year.last_day)
+            lines += short_term_lines(account, method, parameters, year.last_day)
             whose = {
-                "charging_year": str(year),
+                "charging_year": year,
                 "station": name,
                 "method": method,
                 "billed": method is billed,
             }
-            rows += [line | whose for line in lines]
+            rows += [vars(line) | whose for line in lines]
     return charges.CHARGE_LINES.frame(rows)
 
 
-def station_charges(lines: pl.DataFrame, fleet: pl.DataFrame) -> pl.DataFrame:
+def totals_of(lines: pl.DataFrame, fleet: pl.DataFrame) -> pl.DataFrame:
     group = pl.col("kind").replace_strict({kind.value: kind.group for kind in Charge})
     priced = pl.col("initial_gbp").is_not_null()
 
@@ -205,3 +127,46 @@ def station_charges(lines: pl.DataFrame, fleet: pl.DataFrame) -> pl.DataFrame:
         )
     )
     return charges.STATION_CHARGES.conform(totals.join(fleet, on="station", maintain_order="left"))
+
+
+def check_default_method(totals: pl.DataFrame, found: Findings) -> None:
+    """The default is the CUSC Panel's recommendation [FMR], but real bills may not follow it."""
+    baselines = row_by(totals.filter(method=Method.BASELINE.value), "station")
+    for bill in totals.filter("billed").iter_rows(named=True):
+        baseline = baselines[bill["station"]]
+        for stage_name in ("initial", "final"):
+            billed_gbp, other_gbp = (row[f"total_{stage_name}_gbp"] for row in (bill, baseline))
+            if billed_gbp is not None and other_gbp is not None and billed_gbp != other_gbp:
+                change = total([billed_gbp, -other_gbp])
+                found.warn(
+                    "default_method_moves_bill",
+                    f"It is billed under {bill['method']} by default, but NESO's tariff report "
+                    f"describes only the baseline. Its {stage_name} charges are {gbp(abs(change))} "
+                    f"{'more' if change > 0 else 'less'} than the baseline's {gbp(other_gbp)}.",
+                    "Choose a method in tnuos.toml, or with --method.",
+                    station=bill["station"],
+                    at_stake_gbp=abs(change),
+                )
+                break
+
+
+@stage(Step.BILLS, charges.CHARGE_LINES)
+def list_charges(
+    accounts: AccountTables,
+    technology_charges: pl.DataFrame,
+    chargeable_capacity: pl.DataFrame,
+    billed: Method,
+    parameters: Parameters,
+) -> pl.DataFrame:
+    every = accounts_of(accounts)
+    return lines_of(every, technology_charges, chargeable_capacity, billed, parameters)
+
+
+@stage(Step.BILLS, charges.STATION_CHARGES)
+def total_charges(
+    charge_lines: pl.DataFrame, fleet: pl.DataFrame, method: Method | None, found: Findings
+) -> pl.DataFrame:
+    totals = totals_of(charge_lines, fleet)
+    if method is None:
+        check_default_method(totals, found)
+    return totals

@@ -1,72 +1,139 @@
 """The twelve monthly invoices and the year-end statement."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
 
 import polars as pl
 
+from tnuos_pipeline.domain.findings import Findings
 from tnuos_pipeline.domain.kinds import Method
-from tnuos_pipeline.domain.money import charge, to_penny, total
-from tnuos_pipeline.domain.parameters import Parameters
-from tnuos_pipeline.rules.billing.charge_lines import Account, short_term_lines
-from tnuos_pipeline.rules.capacity.tec import highest_tec
-from tnuos_pipeline.schemas.charges import MONTHLY_INVOICES, RECONCILIATION
+from tnuos_pipeline.domain.money import gbp, to_penny, total
+from tnuos_pipeline.domain.years import ChargingYear
+from tnuos_pipeline.rules.billing.customers import customers_of
+from tnuos_pipeline.rules.billing.so_far import Liability, YearTables, monthly_liabilities
+from tnuos_pipeline.schemas.billing import INVOICES_TO_PASTE, MONTHLY_INVOICES, RECONCILIATION
+from tnuos_pipeline.schemas.records import Placed, records_by
+from tnuos_pipeline.schemas.stage import Made, Step, stage
 from tnuos_pipeline.schemas.table import Row, row_by, rows_by
 
 
-def _liability_on(account: Account, tec_mw: float, method: Method) -> float:
-    """Reworked, not scaled: WACM1's caps make a charge other than proportional to TEC."""
-    wider = (each.total_gbp for each in account.priced.at_tec(tec_mw).charges(method))
-    return total([*wider, *(charge(tec_mw, tariff) for tariff in account.flat_tariffs())])
+@dataclass(frozen=True)
+class Invoiced(Placed):
+    """What was really billed for a month."""
+
+    station: str
+    month: date
+    amount_gbp: float
 
 
-def _invoices(
-    account: Account, lines: list[Row], method: Method, parameters: Parameters
+@dataclass(frozen=True)
+class Invoice:
+    month: date
+    tec_so_far_mw: float
+    liability_gbp: float
+    paid_before_gbp: float
+    months_remaining: int
+    invoice_gbp: float
+    calculated_gbp: float
+    as_invoiced: bool
+
+
+def twelve_invoices(
+    liabilities: Sequence[Liability],
+    billed: Sequence[Invoiced],
+    year: ChargingYear,
+    found: Findings,
+) -> list[Invoice]:
+    """(Liability so far, less paid so far) over months remaining [NESO].
+
+    Where `invoiced` gives what was really billed, that is what was paid [ours].
+    """
+    given = {each.month: each for each in billed}
+    paid, invoices = 0.0, list[Invoice]()
+    for (month, _), owed in zip(year.months, liabilities, strict=True):
+        remaining = len(liabilities) - len(invoices)
+        amount = calculated = to_penny(total([owed.gbp, -paid]) / remaining)
+        if real := given.get(month):
+            amount = to_penny(real.amount_gbp)
+            if amount != calculated:
+                found.warn(
+                    "invoice_differs",
+                    f"{gbp(amount)} was invoiced for {month:%Y-%m}, where {gbp(calculated)} is "
+                    "calculated. Later months and the year-end balance make up the difference.",
+                    at_stake_gbp=abs(total([amount, -calculated])),
+                    **real.place,
+                )
+        invoices.append(
+            Invoice(month, owed.tec_mw, owed.gbp, paid, remaining, amount, calculated, bool(real))
+        )
+        paid = total([paid, amount])
+    return invoices
+
+
+def invoice_rows(
+    liabilities: Mapping[str, Sequence[Liability]],
+    invoiced: pl.DataFrame,
+    station_charges: pl.DataFrame,
+    year: ChargingYear,
+    found: Findings,
 ) -> list[Row]:
-    """(Liability on the highest TEC so far, less paid so far) over months remaining [NESO]."""
-    year = parameters.year
-    books = any(period["sttec_mw"] or period["ldtec_mw"] for period in account.periods)
-    on_tec: dict[float, float] = {}
-    paid, rows = 0.0, []
-    for remaining, (first, last) in zip(range(12, 0, -1), year.months, strict=True):
-        tec_mw = highest_tec(account.periods, year.first_day, last)
-        if tec_mw not in on_tec:
-            on_tec[tec_mw] = _liability_on(account, tec_mw, method)
-        # Short-term capacity joins the liability as it is held [ours].
-        held = short_term_lines(account, lines, method, parameters, last) if books else []
-        known = (line["initial_gbp"] for line in held if line["initial_gbp"] is not None)
-        liability = total([on_tec[tec_mw], *known])
-        invoice = to_penny(total([liability, -paid]) / remaining)
+    billed = records_by(invoiced, Invoiced, "station")
+    for station, months in billed.items():
+        if station not in liabilities and (paid := total(each.amount_gbp for each in months)):
+            found.warn(
+                "invoiced_but_not_liable",
+                f"It was invoiced {gbp(paid)}, but is not liable in {year}, so has no statement.",
+                "Refund it, or correct its TEC or connection.",
+                at_stake_gbp=abs(paid),
+                **months[0].place,
+            )
+    bills = row_by(station_charges.filter("billed"), "station")
+    return [
+        vars(invoice) | {"station": station, "total_lacks": bills[station]["total_lacks"]}
+        for station, owed in liabilities.items()
+        for invoice in twelve_invoices(owed, billed.get(station, []), year, found)
+    ]
+
+
+def statement_rows(
+    monthly_invoices: pl.DataFrame, station_charges: pl.DataFrame, customers: Mapping[str, str]
+) -> list[Row]:
+    invoices, rows = rows_by(monthly_invoices, "station"), []
+    for bill in station_charges.filter("billed").iter_rows(named=True):
+        station, final = bill["station"], bill["total_final_gbp"]
+        invoiced = total(month["invoice_gbp"] for month in invoices[station])
         rows.append(
             {
-                "month": first,
-                "tec_so_far_mw": tec_mw,
-                "liability_gbp": liability,
-                "paid_before_gbp": paid,
-                "months_remaining": remaining,
-                "invoice_gbp": invoice,
+                "station": station,
+                "invoiced_gbp": invoiced,
+                "final_gbp": final,
+                "balance_gbp": None if final is None else total([final, -invoiced]),
+                "total_lacks": bill["total_lacks"],
+                "customer": customers[station],
             }
         )
-        paid = total([paid, invoice])
     return rows
 
 
-def invoices_and_statements(
-    fleet: Mapping[str, Account],
-    lines: pl.DataFrame,
-    totals: pl.DataFrame,
-    method: Method,
-    parameters: Parameters,
-) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """`monthly_invoices` and `reconciliation`."""
-    billed_lines = rows_by(lines.filter("billed"), "station")
-    invoices, statements = [], []
-    for name, bill in row_by(totals.filter("billed"), "station").items():
-        whose = {"station": name, "total_lacks": bill["total_lacks"]}
-        months = _invoices(fleet[name], billed_lines[name], method, parameters)
-        invoices += [month | whose for month in months]
-        invoiced, final = total(month["invoice_gbp"] for month in months), bill["total_final_gbp"]
-        balance = None if final is None else total([final, -invoiced])
-        statements.append(
-            whose | {"invoiced_gbp": invoiced, "final_gbp": final, "balance_gbp": balance}
-        )
-    return MONTHLY_INVOICES.frame(invoices), RECONCILIATION.frame(statements)
+@stage(Step.BILLS, MONTHLY_INVOICES, INVOICES_TO_PASTE)
+def make_invoices(
+    tables: YearTables,
+    invoiced: pl.DataFrame,
+    station_charges: pl.DataFrame,
+    billed: Method,
+    year: ChargingYear,
+    found: Findings,
+) -> Made:
+    rows = invoice_rows(monthly_liabilities(tables, billed), invoiced, station_charges, year, found)
+    invoices = MONTHLY_INVOICES.frame(rows)
+    return invoices, INVOICES_TO_PASTE.conform(invoices.rename({"invoice_gbp": "amount_gbp"}))
+
+
+@stage(Step.BILLS, RECONCILIATION)
+def reconcile(
+    monthly_invoices: pl.DataFrame, station_charges: pl.DataFrame, fleet: pl.DataFrame
+) -> pl.DataFrame:
+    return RECONCILIATION.frame(
+        statement_rows(monthly_invoices, station_charges, customers_of(fleet))
+    )
