@@ -13,6 +13,7 @@ from zoneinfo import ZoneInfo
 import polars as pl
 import pytest
 
+from tests.operations.commands import call
 from tnuos_pipeline.domain.findings import InputError
 from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.pipeline.workspace import Workspace
@@ -162,7 +163,7 @@ class Folder:
         return str(raised.value)
 
     def command(self, name, *arguments, status=0):
-        return tnuos(name, *arguments, "--store", self.store, status=status)
+        return call(name, *arguments, "--store", self.store, status=status)
 
 
 def command_line(*arguments):

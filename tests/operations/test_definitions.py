@@ -13,7 +13,7 @@ from tnuos_pipeline.defs.automation import inputs_changed
 from tnuos_pipeline.defs.definitions import defs
 from tnuos_pipeline.defs.jobs import WorkspaceResource
 from tnuos_pipeline.pipeline.graph import STAGE_OF
-from tnuos_pipeline.rules.wider import sites as fleet_charges
+from tnuos_pipeline.rules.negative_tariffs import rework
 
 GRAPH = defs.resolve_asset_graph()
 
@@ -98,9 +98,9 @@ def test_one_asset_alone_never_uses_stale_tables(folder):
 
 
 def test_a_failed_check_blocks_the_results(folder, monkeypatch):
-    sound = fleet_charges.technology_charges
+    sound = rework.technology_charges
     monkeypatch.setattr(
-        fleet_charges,
+        rework,
         "technology_charges",
         lambda *a: sound(*a).with_columns(mtpstec_mw=pl.lit(99.0)),
     )

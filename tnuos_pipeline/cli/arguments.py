@@ -98,6 +98,7 @@ def parser() -> argparse.ArgumentParser:
     check = command("check", "check", "list every fault in the inputs, and the data's coverage")
     add_inputs(check)
     add_year(check, latest_with_tariffs)
+    check.add_argument("--all", action="store_true", help="print every finding, not a line a kind")
 
     fetch = command("fetch", "fetch", "download the public inputs that a year needs")
     fetch.add_argument(

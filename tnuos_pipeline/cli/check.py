@@ -4,69 +4,65 @@ from argparse import Namespace
 
 import polars as pl
 
-from tnuos_pipeline.cli.progress import Lines
-from tnuos_pipeline.domain.findings import Severity
+from tnuos_pipeline.cli.check_files import print_files
+from tnuos_pipeline.cli.progress import shown_progress
+from tnuos_pipeline.cli.summary import print_findings
+from tnuos_pipeline.domain.findings import Findings
+from tnuos_pipeline.domain.kinds import Level
 from tnuos_pipeline.domain.names import counted
 from tnuos_pipeline.pipeline import graph
 from tnuos_pipeline.pipeline.workspace import Workspace
 from tnuos_pipeline.pipeline.year_run import YearRun
 from tnuos_pipeline.reports.terminal import aligned
-from tnuos_pipeline.rules.load_factors.yearly_sums import operating_days
-from tnuos_pipeline.rules.negative_tariffs.winter import winter_coverage
-from tnuos_pipeline.schemas.output import DAILY_OUTPUT, DAILY_PEAKS
-from tnuos_pipeline.schemas.stage import Step
-from tnuos_pipeline.schemas.workings import FLEET, TEC_PERIODS
+from tnuos_pipeline.rules.findings.listing import findings_table
+from tnuos_pipeline.schemas.charges import FINDINGS
+from tnuos_pipeline.schemas.histories import WINTER_COVERAGE, YEARLY_OUTPUT
+from tnuos_pipeline.schemas.table import Row, Table
 
 
-def _percent(covered: int, operating: int) -> str:
+def _percent(periods: int, row: Row) -> str:
     # Rounded down, so that 100% means no gap at all.
-    return f"{covered * 1000 // operating / 10:.1f}%" if operating else "-"
+    return f"{periods * 1000 // row['operating_periods'] / 10:.1f}%"
+
+
+def _made(run: YearRun, table: Table) -> pl.DataFrame:
+    return run.outcome(graph.STAGE_OF[table]).tables.get(table, table.frame())
 
 
 def _print_coverage(run: YearRun) -> None:
-    if not run.outcome(graph.STAGE_OF[FLEET]).tables:
-        return
-    fleet, periods = run.table(FLEET), run.table(TEC_PERIODS)
-    columns: list[dict[str, str]] = []
-    for year in run.year.history:
-        days = operating_days(run.data_years.outcome(year).tables[DAILY_OUTPUT], fleet, periods)
-        sums = (
-            days.unique(["station", "settlement_date"])
-            .group_by("station")
-            .agg(pl.sum("covered_periods", "periods"))
+    winter, cells = f"Winter {run.year}", dict[tuple[str, str], dict[str, str]]()
+    for row in _made(run, YEARLY_OUTPUT).filter(level=Level.UNIT.value).iter_rows(named=True):
+        feeds = (_percent(row[name], row) for name in ("metered_periods", "fpn_periods"))
+        cells.setdefault((row["station"], row["subject"]), {})[row["data_year"]] = " / ".join(feeds)
+    for row in _made(run, WINTER_COVERAGE).iter_rows(named=True):
+        unit = cells.setdefault((row["station"], row["bm_unit"]), {})
+        unit[winter] = _percent(row["metered_periods"], row)
+    if cells:
+        print(
+            "\nEach unit's operating periods that have metered rows / FPN. Winter needs metered "
+            "rows alone.\n- is not operating; a given ALF needs no history."
         )
-        columns.append({name: _percent(have, whole) for name, have, whole in sums.collect().rows()})
-    winter = winter_coverage(run.table(DAILY_PEAKS), fleet, periods)
-    columns.append({name: _percent(have, have + lack) for name, (have, lack) in winter.items()})
-    print("\nOperating periods that have data (- is not operating; a given ALF needs none):")
-    header = ("Station", *map(str, run.year.history), f"Winter {run.year}")
-    print(
-        aligned(header, ((name, *(c.get(name, "-") for c in columns)) for name in fleet["station"]))
-    )
+        spans = (*map(str, run.year.history), winter)
+        rows = ((*unit, *(cells[unit].get(span, "-") for span in spans)) for unit in sorted(cells))
+        print(aligned(("Station", "BM Unit", *spans), rows))
 
 
-def _print_layouts(run: YearRun) -> None:
-    layouts: dict[str, list[int]] = {}
-    for each, summary in run.data_years.summaries.items():
-        if summary.layouts:
-            layouts.setdefault(
-                f"{each.reading.folder}/ as {', '.join(summary.layouts)}", []
-            ).append(summary.rows)
-    for name, rows in layouts.items():
-        print(f"Read {counted(sum(rows), 'row')} in {counted(len(rows), 'file')} of {name}.")
+def _listed(run: YearRun, found: Findings) -> pl.DataFrame:
+    """Doubts can be priced only when there is no fault."""
+    return findings_table(list(found)) if found.errors else run.table(FINDINGS)
 
 
 def check(arguments: Namespace) -> None:
-    workspace = Workspace(arguments.inputs, arguments.store, progress=Lines())
-    run = workspace.year_run(arguments.year or workspace.default_year())
-    print(f"Checking the inputs for {run.year}")
-    found = run.findings(
-        *(t for t, stage in graph.STAGE_OF.items() if stage.step not in (Step.BILLS, Step.FINDINGS))
-    )
-    _print_layouts(run)
+    with shown_progress() as progress:
+        workspace = Workspace(arguments.inputs, arguments.store, progress=progress)
+        run = workspace.year_run(arguments.year or workspace.default_year())
+        print(f"Checking the inputs for {run.year}")
+        run.work_ahead()
+    found = run.findings()
+    print_files(run.data_years.summaries)
     _print_coverage(run)
+    findings = _listed(run, found)
     print()
-    for warning in found.of(Severity.WARNING):
-        print(f"warning: {warning}")
+    print_findings(findings, every=arguments.all)
     found.raise_errors()
-    print(f"No faults; {counted(len(found.of(Severity.WARNING)), 'warning')}.")
+    print(f"No faults; {counted(findings.filter(severity='warning').height, 'warning')}.")

@@ -1,17 +1,46 @@
 """What the commands print about findings and totals."""
 
+import textwrap
 from collections.abc import Sequence
 
+import polars as pl
+
+from tnuos_pipeline.domain.findings import Severity
 from tnuos_pipeline.domain.kinds import Method
 from tnuos_pipeline.domain.money import pounds, total, total_or_blank
 from tnuos_pipeline.domain.names import counted
+from tnuos_pipeline.reports.findings import Kind, in_words, kinds_of
 from tnuos_pipeline.reports.terminal import aligned
 from tnuos_pipeline.schemas import charges
 from tnuos_pipeline.schemas.inputs import WIDER_TARIFFS, tariff_origin
-from tnuos_pipeline.schemas.workings import NOT_LIABLE
+from tnuos_pipeline.schemas.workings import FLEET, NOT_LIABLE
 from tnuos_pipeline.store.results import Results
 
-_WARNINGS_SHOWN = 3
+_EXAMPLE_CHARACTERS = 260
+
+
+def _kind_line(kind: Kind) -> str:
+    count, stake = len(kind.rows), kind.at_stake_gbp
+    size = f"{count:,}" + ("" if stake is None else f", {pounds(stake)} at stake")
+    first = in_words(kind.rows[0])
+    if count > 1:
+        example = textwrap.shorten(first, _EXAMPLE_CHARACTERS, placeholder=" ...")
+        first = f"{kind.meaning}. {'Dearest' if stake else 'First'}: {example}"
+    return f"{kind.severity}: {kind.code or 'no code'} ({size}): {first}"
+
+
+def print_findings(findings: pl.DataFrame, every: bool = False) -> None:
+    """One line for each kind of warning, dearest first; or with `every`, each finding in full."""
+    warnings, notes = (kinds_of(findings, each) for each in (Severity.WARNING, Severity.NOTE))
+    if every:
+        for kind in warnings + notes:
+            for row in kind.rows:
+                print(f"{kind.severity}: {kind.code}: {in_words(row)}")
+        return
+    for kind in warnings:
+        print(_kind_line(kind))
+    if notes:
+        print("notes: " + ", ".join(f"{k.code or 'no code'} ({len(k.rows):,})" for k in notes))
 
 
 def billed_total(results: Results) -> str:
@@ -44,13 +73,16 @@ def print_summary(results: Results, store_warnings: Sequence[str]) -> None:
         print(f"Final charges wait for winter data at {counted(waiting, 'station')}.")
     if lacking := bills["total_lacks"].count():
         print(f"The totals lack local charges at {counted(lacking, 'station')}.")
+    if drafted := results(FLEET)["drafted"].sum():
+        print(
+            f"These are estimates: the details of {counted(int(drafted), 'station')} are drafted."
+        )
     warnings = findings.filter(severity="warning")
     print(
         f"\n{counted(warnings.height, 'warning')} and "
         f"{counted(findings.height - warnings.height, 'note')} in findings.csv."
     )
-    for row in warnings.head(_WARNINGS_SHOWN).iter_rows(named=True):
-        print("warning: " + ": ".join(filter(None, (row["file"], row["station"], row["message"]))))
+    print_findings(findings)
     for warning in store_warnings:
         print(f"warning: {warning}")
     print(f"\nResults: {results.folder}\nReport:  {results.folder / 'report.html'}")

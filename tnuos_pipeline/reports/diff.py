@@ -7,7 +7,7 @@ import polars as pl
 from tnuos_pipeline.domain.kinds import Charge, Method
 from tnuos_pipeline.domain.money import charge, total
 from tnuos_pipeline.domain.names import name_key
-from tnuos_pipeline.reports.working import StationRows
+from tnuos_pipeline.reports.working import StationRows, site_tables
 from tnuos_pipeline.rules.wider.sites import PricedSite, priced_sites
 from tnuos_pipeline.schemas import columns as c
 from tnuos_pipeline.schemas.charges import CHARGE_LINES, STATION_CHARGES
@@ -47,7 +47,7 @@ class _Side:
 
 
 def _sides(results: Results) -> dict[str, _Side]:
-    sites, rows = priced_sites(results, results.alf_basis), StationRows(results)
+    sites, rows = priced_sites(site_tables(results)), StationRows(results)
     return {
         name_key(name): _Side(
             name,
@@ -81,7 +81,7 @@ def _wider_causes(before: _Side, after: _Side) -> dict[str, list[float]]:
         for plant in new.site.plants
     )
     resized = replace(old, site=replace(new.site, alf=old.site.alf, plants=plants))
-    between = (resized, replace(old, site=new.site), replace(new, alf_basis=old.alf_basis))
+    between = (resized, replace(old, site=new.site), replace(new, reading=old.reading))
     amounts = [
         before.wider_gbp,
         *(total(each.total_gbp for each in priced.charges(before.method)) for priced in between),

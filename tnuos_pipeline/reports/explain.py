@@ -13,7 +13,7 @@ from tnuos_pipeline.reports.explain_alfs import alf_steps
 from tnuos_pipeline.reports.explain_wider import per_kw, wider_working
 from tnuos_pipeline.reports.terminal import WIDTH, step_lines
 from tnuos_pipeline.reports.working import CHARGE_NAMES, MARKS, METHOD_NAMES, StationRows, Step
-from tnuos_pipeline.schemas import charges, workings
+from tnuos_pipeline.schemas import billing, charges, workings
 from tnuos_pipeline.schemas.inputs import WIDER_TARIFFS, tariff_origin
 from tnuos_pipeline.schemas.table import Row, row_by
 from tnuos_pipeline.store.results import Results
@@ -239,8 +239,8 @@ class Explainer:
         )
         if bill["total_lacks"]:
             step.say(f"The total lacks {bill['total_lacks']} charges that are not known.")
-        invoices = self.rows.all(charges.MONTHLY_INVOICES, name)
-        balance = self.rows.one(charges.RECONCILIATION, name)["balance_gbp"]
+        invoices = self.rows.all(billing.MONTHLY_INVOICES, name)
+        balance = self.rows.one(billing.RECONCILIATION, name)["balance_gbp"]
         step.say(
             "Each month's invoice is what is left of the liability over the months remaining "
             "[NESO]: "

@@ -6,7 +6,7 @@ from tnuos_pipeline.domain.kinds import Basis, Level, Treatment
 from tnuos_pipeline.reports.sheet import FACTOR, MW, PLAIN, Book, Formula, Input, Sheet
 from tnuos_pipeline.reports.working import StationRows
 from tnuos_pipeline.rules.load_factors.alf import YEARS_AVERAGED
-from tnuos_pipeline.rules.negative_tariffs.winter import peak_capacities
+from tnuos_pipeline.rules.negative_tariffs.peaks import peak_capacities
 from tnuos_pipeline.schemas import workings
 from tnuos_pipeline.schemas.inputs import WIDER_TARIFFS
 from tnuos_pipeline.schemas.table import Row
@@ -37,7 +37,9 @@ class Placed:
 class InputSheets:
     def __init__(self, book: Book, rows: StationRows) -> None:
         self.rows, results = rows, rows.results
-        self.peaks = peak_capacities(results(workings.WINTER_PEAKS))
+        self.peaks = peak_capacities(
+            results(workings.WINTER_PEAKS), results(workings.CHARGEABLE_CAPACITY)
+        )
         rates = {key: (f"{name} £/kW", FACTOR) for key, name in TARIFF_PARTS.items()}
         peak = {"peak": ("Winter peak MW", MW)}
         category = {"category": ("Category", PLAIN)}
@@ -102,7 +104,7 @@ class InputSheets:
 
     def add_station(self, station: Row) -> Placed:
         name, main = station["station"], station["predominant_technology"]
-        plants, peaks = self.rows.all(workings.TECHNOLOGIES, name), self.peaks.get(name, {})
+        plants, peaks = self.rows.all(workings.TECHNOLOGIES, name), self.peaks.get(name)
         placed = Placed(
             self.stations.add(
                 station=name,
@@ -110,7 +112,7 @@ class InputSheets:
                 tec=Input(station["tec_mw"]),
                 technology=main,
                 category=next(p["category"] for p in plants if p["technology"] == main),
-                peak=Input(peaks.get(None)),
+                peak=Input(peaks and peaks.station_mw),
             )
         )
         for plant in plants if station["multi_technology"] else []:
@@ -119,7 +121,9 @@ class InputSheets:
                 technology=plant["technology"],
                 category=plant["category"],
                 cap=Input(plant["max_capacity_mw"]),
-                peak=Input(peaks.get(plant["technology"])),
+                peak=Input(
+                    peaks.of(plant["technology"]) if peaks and station["multi_technology"] else None
+                ),
             )
         for alfs in self.rows.all(workings.TECHNOLOGY_ALFS, name):
             placed.technology_alf_rows[alfs["technology"]] = self._technology_alfs(alfs, placed)

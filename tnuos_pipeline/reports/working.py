@@ -5,7 +5,10 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
+from tnuos_pipeline.rules.wider.sites import SiteTables, WiderReading
+from tnuos_pipeline.schemas.inputs import WIDER_TARIFFS
 from tnuos_pipeline.schemas.table import Row, Table, rows_by
+from tnuos_pipeline.schemas.workings import FLEET, STATION_ALFS, TECHNOLOGIES, TECHNOLOGY_ALFS
 from tnuos_pipeline.store.results import Results
 
 METHOD_NAMES = {"baseline": "Baseline", "original": "Original", "wacm1": "WACM1"}
@@ -48,6 +51,13 @@ class Step:
 
     def table(self, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         self.blocks.append({"header": list(header), "rows": [list(map(str, row)) for row in rows]})
+
+
+def site_tables(results: Results) -> SiteTables:
+    reading = WiderReading(results.settings.original_alf_basis, results.settings.wacm1_not_shared)
+    tables = FLEET, TECHNOLOGIES, STATION_ALFS, TECHNOLOGY_ALFS, WIDER_TARIFFS
+    fleet, technologies, station_alfs, technology_alfs, tariffs = map(results, tables)
+    return SiteTables(fleet, technologies, station_alfs, technology_alfs, tariffs, reading)
 
 
 class StationRows:

@@ -1,0 +1,1 @@
+"""Findings: what each doubt is worth, and the list of them all."""
