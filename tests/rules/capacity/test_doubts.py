@@ -211,7 +211,7 @@ def test_a_negative_tec_is_an_error_unless_it_is_still_to_come():
 
 def test_nesos_own_tec_is_set_beside_ours():
     code, issues = "tec_differs_from_neso", {ISSUE: [entry(1999, name="Egg Hill")]}
-    assert Capacity(issues, tec_project="p1", neso={"EGG HILL": 299, "A": 5}).said(code) == [
+    assert Capacity(issues, tec_project="p1", neso={"EGG HILL": 299, "B": 5}).said(code) == [
         (
             "warning: neso_projects, row 2: A: NESO's workbook charges 'EGG HILL' on 299 MW, but "
             "its TEC here is 1,999 MW. If NESO is right, add a tec row from 2026-04-01.",
@@ -220,6 +220,8 @@ def test_nesos_own_tec_is_set_beside_ours():
     ]
     own = [tec("2026-04-01", 299)]
     assert not Capacity(issues, own, tec_project="p1", neso={"Egg Hill": 299, "B": 1}).said(code)
+    assert not Capacity(issues, own, tec_project="p1", neso={"A": 1, "Egg Hill": 299}).said(code)
+    assert Capacity(issues, own, tec_project="p1", neso={"Egg Hill": 2, "A": 1}).doubts(code) == [1]
     assert Capacity(own=own, neso={"A": 0}).doubts(code) == [0]
     assert Capacity(own=own, tec_project="Egg Hill", neso={"Egg Hill": 7}).doubts(code) == [7]
     assert Capacity({ISSUE: [entry(0)]}, neso={"A": 7}).doubts(code) == [7]

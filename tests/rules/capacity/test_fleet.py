@@ -131,12 +131,23 @@ def test_a_drafted_station_says_how_to_clear_the_mark():
     assert result.fleet[0]["drafted"] is True
     assert result.said("station_drafted") == [
         (
-            "warning: stations, row 2: A: Its details are estimates from `tnuos draft`. Check its "
-            "rows in stations and appendix_c, then set drafted to no.",
+            "note: stations, row 2: A: Its details are estimates from `tnuos draft`. Check its "
+            "rows in stations and appendix_c, then clear its drafted cell.",
             None,
         )
     ]
-    assert not Capacity(own=OWN, drafted=False).warnings
+    assert not list(Capacity(own=OWN, drafted=False).found)
+
+
+def test_drafted_stations_get_one_warning_between_them():
+    stations = [station(name, drafted=name != "B") for name in "ABCDE"]
+    assert Capacity(stations=stations).said("stations_drafted") == [
+        (
+            "warning: stations: The details of 4 stations are estimates from `tnuos draft`: A, C, "
+            "D and 1 more. Check each one's rows, then clear its drafted cell.",
+            None,
+        )
+    ]
 
 
 def test_a_year_before_todays_formulas():

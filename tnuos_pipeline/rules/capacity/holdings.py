@@ -42,7 +42,7 @@ def own_holding(station: Station, tec: Sequence[Row]) -> Holding:
         rows = (row for row in tec if row["product"] == product)
         return sorted(Span(days_of(row), row["tec_mw"], row["source_file"]) for row in rows)
 
-    return Holding(station, *map(rows_for, (Product.TEC, Product.STTEC, Product.LDTEC)))
+    return Holding(station, rows_for(Product.TEC), rows_for(Product.STTEC), rows_for(Product.LDTEC))
 
 
 def own_from(holding: Holding) -> date:

@@ -19,7 +19,7 @@ from tnuos_pipeline.rules.capacity.holdings import (
     year_tec,
 )
 from tnuos_pipeline.rules.capacity.listings import is_embedded
-from tnuos_pipeline.rules.capacity.projects import Project, row_in, serving
+from tnuos_pipeline.rules.capacity.projects import Project, row_in
 from tnuos_pipeline.rules.capacity.register_doubts import Case, report_doubts, require_sound
 from tnuos_pipeline.rules.capacity.register_tec import register_spans, register_tec
 from tnuos_pipeline.rules.capacity.stations import exemption, place
@@ -78,10 +78,9 @@ def check_against_register(
 
 
 def _names(holding: Holding, year: ChargingYear) -> list[str]:
-    listings = reversed(serving(holding.project, year_days(year))) if holding.project else ()
-    station = holding.station
-    names = [*(row.project for each in listings for row in each.rows), station.tec_project]
-    return [name_key(name) for name in (*names, station.station) if name]
+    registered = row_in(holding.project, year).project if holding.project else None
+    names = (holding.station.tec_project, holding.station.station, registered)
+    return [name_key(name) for name in names if name]
 
 
 def check_against_neso(
@@ -91,8 +90,11 @@ def check_against_neso(
     theirs = {name_key(row["project"]): row for row in neso_projects.iter_rows(named=True)}
     matched: dict[str, list[tuple[float, Holding]]] = {}
     for holding in holdings:
-        if name := next((name for name in _names(holding, year) if name in theirs), None):
-            matched.setdefault(name, []).append((year_tec(holding, year), holding))
+        if names := [name for name in _names(holding, year) if name in theirs]:
+            tec_mw = year_tec(holding, year)
+            # Its names may belong to different projects there; one that agrees is its own.
+            name = next((name for name in names if theirs[name]["tec_mw"] == tec_mw), names[0])
+            matched.setdefault(name, []).append((tec_mw, holding))
     for name, sharing in matched.items():
         row, ours = theirs[name], fsum(tec_mw for tec_mw, _ in sharing)
         if difference := six_places(row["tec_mw"] - ours):

@@ -7,6 +7,7 @@ import polars as pl
 
 from tnuos_pipeline.domain.findings import Findings
 from tnuos_pipeline.domain.kinds import Connection
+from tnuos_pipeline.domain.names import counted, listed
 from tnuos_pipeline.domain.parameters import Parameters
 from tnuos_pipeline.rules.capacity.fleet import Exempt, Liable, assess
 from tnuos_pipeline.rules.capacity.holdings import Holding, own_holding, periods_of
@@ -48,13 +49,23 @@ def _matched(
     return sorted(matched, key=lambda holding: holding.station.station)
 
 
-def _warn_of_draft(station: Station, found: Findings) -> None:
-    found.warn(
-        "station_drafted",
-        "Its details are estimates from `tnuos draft`.",
-        "Check its rows in stations and appendix_c, then set drafted to no.",
-        **place(station),
-    )
+def _report_drafted(stations: Sequence[Station], found: Findings) -> None:
+    drafted = [station for station in stations if station.drafted]
+    for station in drafted:
+        found.note(
+            "station_drafted",
+            "Its details are estimates from `tnuos draft`.",
+            "Check its rows in stations and appendix_c, then clear its drafted cell.",
+            **place(station),
+        )
+    if drafted:
+        found.warn(
+            "stations_drafted",
+            f"The details of {counted(len(drafted), 'station')} are estimates from `tnuos draft`: "
+            f"{listed((each.station for each in drafted), 3)}.",
+            "Check each one's rows, then clear its drafted cell.",
+            file=drafted[0].source_file,
+        )
 
 
 def _fleet_row(liable: Liable) -> Row:
@@ -94,11 +105,10 @@ def capacity_tables(
         )
     units, levels, given = (rows_by(table, "station") for table in (appendix_c, tec, alfs))
     own = [own_holding(each, levels.get(each.station, [])) for each in stations_of(stations)]
+    _report_drafted([each.station for each in own], found)
     holdings, outcomes = [], list[Liable | Exempt]()
     for holding in _matched(own, projects, parameters, found):
         name = holding.station.station
-        if holding.station.drafted:
-            _warn_of_draft(holding.station, found)
         with found.collecting():
             subjects = [row["technology"] for row in given.get(name, [])]
             plant = plant_of(units.get(name, []))
