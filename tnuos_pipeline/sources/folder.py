@@ -29,6 +29,8 @@ REGISTER, TARIFFS, METERED, FPN, REFERENCE = (
 WORKBOOK = "inputs"
 DRAFT = "draft"
 """Where `tnuos draft` leaves its evidence, which a run does not read."""
+COMPARE = "compare"
+"""A place for figures held elsewhere, which only `tnuos compare` reads."""
 EXAMPLE_NOTE = "ABOUT-THIS-EXAMPLE.md"
 STORE_MARK = "store.json"
 _FOLDERS = {word_key(name): name for name in (REGISTER, TARIFFS, METERED, FPN, REFERENCE)}
@@ -126,7 +128,7 @@ class InputFolder:
             role = _role(file.label)
             if role and (only is None or file.label in only):
                 self._by_role.setdefault(role, []).append(file)
-            elif not role and file.label.partition("/")[0] not in (EXAMPLE_NOTE, DRAFT):
+            elif not role and file.label.partition("/")[0] not in (EXAMPLE_NOTE, DRAFT, COMPARE):
                 self._name_unknown(file.label)
 
     def _name_unknown(self, label: str) -> None:
