@@ -112,3 +112,8 @@ def report_bytes(results: Results) -> bytes:
         marks=MARKS,
     )
     return page.encode()
+
+
+def write_pages(results: Results) -> None:
+    """Into the results' folder, which must already hold their tables."""
+    (results.folder / "report.html").write_bytes(report_bytes(results))
