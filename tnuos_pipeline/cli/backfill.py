@@ -16,7 +16,7 @@ from tnuos_pipeline.domain.names import listed
 from tnuos_pipeline.domain.progress import Progress
 from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.pipeline.workspace import Workspace
-from tnuos_pipeline.pipeline.writing import is_up_to_date, refresh_database
+from tnuos_pipeline.pipeline.writing import STEPS, is_up_to_date, refresh_database
 from tnuos_pipeline.schemas.charges import FINDINGS
 from tnuos_pipeline.store.reruns import Rerun, clear_reruns
 from tnuos_pipeline.store.results import Results
@@ -25,25 +25,33 @@ from tnuos_pipeline.store.results import Results
 class _OfYear(Progress):
     """Only counts are shown, as the lines of years side by side would be a jumble."""
 
-    def __init__(self, year: ChargingYear, shown: Progress) -> None:
-        self._year, self._shown = year, shown
+    def __init__(self, year: ChargingYear, parts: dict[ChargingYear, float], shown: Progress):
+        """`parts`, which the years share, is how much of each is done."""
+        self.year, self._parts, self._shown = year, parts, shown
         self._tasks: set[str] = set()
+        self._advance(0)
+
+    def _advance(self, part: float) -> None:
+        self._parts[self.year] = part
+        self._shown.count("Years", sum(self._parts.values()), len(self._parts))
 
     def count(self, task: str, done: float, total: float) -> None:
-        self._tasks.add(name := f"{self._year} {task.lower()}")
+        self._tasks.add(name := f"{self.year} {task.lower()}")
         self._shown.count(name, done, total)
+        if task == STEPS:
+            self._advance(done / total)
 
     def close(self) -> None:
         for name in self._tasks:
             self._shown.count(name, 1, 1)
+        self._advance(1)
 
 
-def _run_alone(workspace: Workspace, year: ChargingYear, cores: int) -> str | None:
+def _run_alone(workspace: Workspace, progress: _OfYear, cores: int) -> str | None:
     """Why it failed, if it did. It has a process of its own, so it cannot stop another year."""
-    arguments = [str(cores), "run", f"--year={year}", f"--store={workspace.store.root}"]
+    arguments = [str(cores), "run", f"--year={progress.year}", f"--store={workspace.store.root}"]
     arguments += [f"--method={workspace.method}"] if workspace.method else []
     arguments += [str(workspace.folder.resolve())] if workspace.folder else []
-    progress = _OfYear(year, workspace.progress)
     with tempfile.TemporaryFile() as errors:
         with children.child("tnuos_pipeline.cli.backfill_year", arguments, progress, errors) as run:
             status = run.wait()
@@ -81,12 +89,12 @@ def _failing(
 ) -> Iterator[ChargingYear]:
     """Runs the years, and reports on each in order."""
     print(f"Running {listed(stale, 20)}")
-    workspace.progress.count("Years", 0, len(stale))
+    parts = dict.fromkeys(stale, 0.0)
+    years = [_OfYear(year, parts, workspace.progress) for year in stale]
     cores = children.cores() // min(jobs, len(stale))
     with ThreadPoolExecutor(jobs) as pool:
-        failures = pool.map(lambda year: _run_alone(workspace, year, cores), stale)
-        for done, (year, failure) in enumerate(zip(stale, failures, strict=True), 1):
-            workspace.progress.count("Years", done, len(stale))
+        failures = pool.map(lambda year: _run_alone(workspace, year, cores), years)
+        for year, failure in zip(stale, failures, strict=True):
             if failure:
                 print(f"{year}: failed\n{failure}", file=sys.stderr)
                 yield year

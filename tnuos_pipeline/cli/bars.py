@@ -8,6 +8,8 @@ from rich.console import Console
 
 from tnuos_pipeline.domain.progress import Progress
 
+_SECONDS_AVERAGED = 300  # One download may take longer than rich's own half minute.
+
 
 class Bars(Progress):
     def __init__(self) -> None:
@@ -21,6 +23,7 @@ class Bars(Progress):
             console=Console(soft_wrap=True, markup=False, highlight=False, emoji=False),
             transient=True,
             refresh_per_second=5,
+            speed_estimate_period=_SECONDS_AVERAGED,
             redirect_stderr=sys.stderr.isatty(),
         )
         self._tasks: dict[str, rich.TaskID] = {}

@@ -2,9 +2,10 @@
 
 from argparse import Namespace
 
-from tnuos_pipeline.cli.summary import billed_total
+from tnuos_pipeline.cli.summary import billed_total, print_findings
 from tnuos_pipeline.domain.findings import Findings, fault
 from tnuos_pipeline.domain.kinds import Publication
+from tnuos_pipeline.schemas.charges import FINDINGS
 from tnuos_pipeline.store import publications
 from tnuos_pipeline.store.layout import Store
 from tnuos_pipeline.store.reruns import moment
@@ -21,6 +22,7 @@ def publish(arguments: Namespace) -> None:
     print(f"These results were made at {moment(results.made_at)}.")
     if sealed.published_despite:
         print(f"warning: {sealed.published_despite}")
+    print_findings(results(FINDINGS))
     print(f"Folder: {sealed.folder}\nSeal:   {sealed.verify()}")
     print("Keep the seal somewhere else too; `tnuos verify` prints it for comparison.")
 

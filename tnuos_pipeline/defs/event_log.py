@@ -7,6 +7,7 @@ The files and their contents are the same either way.
 import sqlite3
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
+from functools import cache
 from typing import Any
 
 import dagster as dg
@@ -43,7 +44,8 @@ def connections_kept_open(instance: dg.DagsterInstance) -> Iterator[None]:
     with ExitStack() as clean_up:
         storage.run_connection = lambda run_id: connect(run_id, lambda: own_run(run_id))
         storage.index_connection = lambda: connect("index", own_index)
+        storage.has_table = cache(storage.has_table)  # It opens a connection of its own.
         try:
             yield
         finally:
-            del storage.run_connection, storage.index_connection
+            del storage.run_connection, storage.index_connection, storage.has_table

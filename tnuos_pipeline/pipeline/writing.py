@@ -37,6 +37,9 @@ from tnuos_pipeline.store.results import (
     write_tables,
 )
 
+STEPS = "Steps"
+"""The task that the engine counts a run's steps under. Writing is the last of them."""
+
 
 def result_tables(run: YearRun) -> dict[Table, pl.DataFrame]:
     """Raises every fault in the inputs, and every failed check."""
@@ -132,7 +135,7 @@ def write_results(run: YearRun) -> tuple[Results, list[str]]:
     """The results, and any warnings about the DuckDB file."""
     tables, manifest, store, warnings = result_tables(run), _manifest(run), run.store, list[str]()
     target = store.results(run.year)
-    run.inputs.progress.count("Steps", len(Step), len(Step) + 1)
+    run.inputs.progress.count(STEPS, len(Step), len(Step) + 1)
     with store.scratch() as scratch:
         draft = Results(scratch / "results", manifest, tables)
         write_tables(draft.folder, run.year, tables)
