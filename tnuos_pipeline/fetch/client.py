@@ -108,8 +108,10 @@ class Downloader:
         self._not_before = max(self._not_before, monotonic() + seconds)
 
     def _await_turn(self) -> None:
-        while (seconds := self._not_before - monotonic()) > 0:
-            sleep(seconds)
+        awaited = monotonic()
+        while awaited < self._not_before:  # Another thread may put it off meanwhile.
+            awaited = self._not_before
+            sleep(max(0, awaited - monotonic()))
 
     def _wait(self, state: tenacity.RetryCallState) -> float:
         error, seconds = state.outcome and state.outcome.exception(), _BACK_OFF(state)

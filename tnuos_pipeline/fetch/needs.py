@@ -12,7 +12,7 @@ from tnuos_pipeline.domain.parameters import parameters_for
 from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.fetch.datasets import B1610, PN, Dataset
 from tnuos_pipeline.fetch.unit_rows import Days, half_hours
-from tnuos_pipeline.rules.interlinks.charges import history_needed
+from tnuos_pipeline.rules.interlinks.links import history_needed
 from tnuos_pipeline.schemas.inputs import APPENDIX_C, INTERLINKS, STATIONS
 from tnuos_pipeline.sources.cross_checks import station_tables
 from tnuos_pipeline.sources.folder import FPN, METERED, REFERENCE, WORKBOOK, InputFolder
