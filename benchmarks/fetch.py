@@ -1,9 +1,6 @@
-"""A national fetch of B1610 and PN, from a loopback server of synthetic data.
+"""A national fetch of B1610 and PN, from a loopback server of synthetic data."""
 
-`python -m benchmarks.fetch [--months N] [--latency SECONDS]`
-"""
-
-import argparse
+import os
 import shutil
 import sys
 import threading
@@ -19,8 +16,9 @@ from urllib.parse import parse_qs, urlsplit
 import polars as pl
 
 from benchmarks import generate
+from benchmarks.bench import Bench
 from benchmarks.generate import YEAR
-from benchmarks.run import timed
+from benchmarks.timing import timed
 from tnuos_pipeline.domain.findings import Findings
 from tnuos_pipeline.domain.progress import QUIET
 from tnuos_pipeline.fetch import output
@@ -31,7 +29,8 @@ from tnuos_pipeline.fetch.month_files import UNITS_A_FILE
 from tnuos_pipeline.fetch.needs import read_needs
 from tnuos_pipeline.sources.folder import InputFolder
 
-_UNITS = 500
+_MONTHS = int(os.environ.get("FETCH_MONTHS", 3))
+_LATENCY_SECONDS = 3
 _DATA_YEAR = YEAR.history[-1]
 
 
@@ -56,15 +55,15 @@ def _answer(folder: Path, dataset: str, day: date, first_unit: str) -> Path:
     return folder / f"{dataset}-{day:%Y-%m}-{first_unit}.json"
 
 
-def _write_answers(folder: Path, months: int) -> dict[Dataset, int]:
+def _write_answers(folder: Path, unit_count: int) -> dict[Dataset, int]:
     """Beforehand, so that the server takes little from the fetch. Gives each dataset's rows."""
     folder.mkdir(parents=True)
-    units, rows = generate.unit_ids(_UNITS), dict.fromkeys((B1610, PN), 0)
+    units, rows = generate.unit_ids(unit_count), dict.fromkeys((B1610, PN), 0)
     for dataset in rows:
-        for month in islice(generate.months(dataset.feed, _DATA_YEAR, _UNITS), months):
+        for month in islice(generate.months(dataset.feed, _DATA_YEAR, unit_count), _MONTHS):
             records = _as_elexon_sends(dataset, month)
             rows[dataset] += records.height
-            for start in range(0, _UNITS, UNITS_A_FILE):
+            for start in range(0, unit_count, UNITS_A_FILE):
                 path = _answer(folder, dataset.name, month["settlement_date"][0], units[start])
                 batch = units[start : start + UNITS_A_FILE]
                 records.filter(pl.col("bmUnit").is_in(batch)).write_json(path)
@@ -72,7 +71,7 @@ def _write_answers(folder: Path, months: int) -> dict[Dataset, int]:
 
 
 @contextmanager
-def _served(answers: Path, latency: float) -> Iterator[str]:
+def _served(answers: Path) -> Iterator[str]:
     class Handler(BaseHTTPRequestHandler):
         def log_message(self, *_: object) -> None:
             pass
@@ -82,7 +81,7 @@ def _served(answers: Path, latency: float) -> Iterator[str]:
             query = parse_qs(parts.query)
             day = date.fromisoformat(query["from"][0][:10]) + timedelta(days=1)
             path = _answer(answers, parts.path.split("/")[-2], day, query["bmUnit"][0])
-            time.sleep(latency)
+            time.sleep(_LATENCY_SECONDS)
             self.send_response(200)
             self.send_header("Content-Length", str(path.stat().st_size))
             self.end_headers()
@@ -95,11 +94,11 @@ def _served(answers: Path, latency: float) -> Iterator[str]:
         server.shutdown()
 
 
-def _new_inputs(folder: Path, months: int) -> None:
+def _new_inputs(folder: Path, unit_count: int) -> None:
     shutil.rmtree(folder, ignore_errors=True)
-    generate.write_tables(folder, _UNITS, _DATA_YEAR.first_day)
+    generate.write_tables(folder, unit_count, _DATA_YEAR.first_day)
     pl.read_csv(folder / "appendix_c.csv").with_columns(
-        effective_from=_DATA_YEAR.first_day, effective_to=_DATA_YEAR.months[months - 1][1]
+        effective_from=_DATA_YEAR.first_day, effective_to=_DATA_YEAR.months[_MONTHS - 1][1]
     ).write_csv(folder / "appendix_c.csv")
 
 
@@ -112,50 +111,31 @@ def _fetch(folder: Path, url: str, at_once: int, refresh: bool) -> None:
         output.fetch_output(folder, needs, Insights(downloader, url), refresh, QUIET, found)
     if list(found):
         sys.exit("\n".join(map(str, found)))
-    print(time.process_time())
 
 
-def measure(work: Path, months: int, latency: float, at_once: list[int]) -> None:
-    answers, inputs = work / "fetch" / "answers", work / "fetch" / "inputs"
-    shutil.rmtree(work / "fetch", ignore_errors=True)
-    rows = _write_answers(answers, months)
+def group(bench: Bench) -> None:
+    answers, inputs = bench.work / "fetch" / "answers", bench.work / "fetch" / "inputs"
+    shutil.rmtree(answers.parent, ignore_errors=True)
+    rows = _write_answers(answers, bench.units)
     sizes = [path.stat().st_size for path in answers.iterdir()]
-    print(f"{len(sizes)} requests, {sum(sizes) / 1e9:.2f} GB of JSON, {latency:g} s of latency\n")
-    print("| Case | Seconds | CPU seconds | Peak GB |\n|---|---|---|---|")
-    with _served(answers, latency) as url:
+    load = f"{len(sizes)} requests, {sum(sizes) / 1e9:.2f} GB"
+    with _served(answers) as url:
 
-        def case(name: str, threads: int, *options: str) -> None:
-            took = timed("benchmarks.fetch", "--child", inputs, url, threads, *options)
-            print(f"| {name} | {took.seconds:.1f} | {float(took.output):.1f} | ", end="")
-            print(f"{took.gigabytes:.2f} |", flush=True)
+        def case(name: str, at_once: int, *options: str) -> None:
+            took = timed("benchmarks.fetch", inputs, url, at_once, *options)
             for dataset, sent in rows.items():  # A fast wrong answer must not pass.
                 saved = pl.scan_parquet(inputs / dataset.feed / "elexon" / "*.parquet")
                 if saved.select(pl.len()).collect().item() != sent:
                     sys.exit(f"The {dataset.name} rows saved are not those sent.")
+            bench.report(f"{name} (one run)", [took])
 
-        for threads in at_once:
-            _new_inputs(inputs, months)
-            case(f"{threads} at once", threads)
-        case("Again, with nothing missing", output.AT_ONCE)
-        case("Again, with `--refresh`", output.AT_ONCE, "--refresh")
-    shutil.rmtree(work / "fetch")
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--work", type=Path, default=Path(__file__).parent / "work")
-    parser.add_argument("--months", type=int, choices=range(1, 13), default=3)
-    parser.add_argument("--latency", type=float, default=3, help="seconds before each answer")
-    parser.add_argument("--at-once", type=int, nargs="+", default=[1, output.AT_ONCE])
-    parser.add_argument("--child", nargs=3, help=argparse.SUPPRESS)
-    parser.add_argument("--refresh", action="store_true", help=argparse.SUPPRESS)
-    arguments = parser.parse_args()
-    if arguments.child:
-        folder, url, at_once = arguments.child
-        _fetch(Path(folder), url, int(at_once), arguments.refresh)
-    else:
-        measure(arguments.work.resolve(), arguments.months, arguments.latency, arguments.at_once)
+        for at_once in (1, output.AT_ONCE):
+            _new_inputs(inputs, bench.units)
+            case(f"Fetch of {load}, {at_once} at once", at_once)
+        case("Fetch again, with nothing missing", output.AT_ONCE)
+        case("Fetch again, with `--refresh`", output.AT_ONCE, "--refresh")
+    shutil.rmtree(answers.parent)
 
 
 if __name__ == "__main__":
-    main()
+    _fetch(Path(sys.argv[1]), sys.argv[2], int(sys.argv[3]), refresh="--refresh" in sys.argv)
