@@ -1,7 +1,7 @@
 """Tables read together, with the checks that span rows and tables."""
 
 from collections.abc import Iterable, Mapping
-from datetime import date, timedelta
+from datetime import date
 from itertools import combinations, pairwise
 
 import polars as pl
@@ -92,22 +92,12 @@ def _check_tec(rows: list[Row], found: Findings) -> None:
             )
     for station in _grouped((row for row in rows if row["product"] == Product.TEC), "station"):
         ordered = sorted(station, key=lambda row: row["effective_from"])
-        starts = {row["effective_from"] - timedelta(days=1) for row in ordered}
         for earlier, later in pairwise(ordered):
-            end = later["effective_to"]
             if earlier["effective_from"] == later["effective_from"]:
                 found.error(
                     f"Row {earlier['source_row']} also sets its TEC from "
                     f"{later['effective_from']}.",
                     "Keep one of the two.",
-                    **place_of(later),
-                )
-            elif end and end not in starts and (earlier["effective_to"] or date.max) > end:
-                found.warn(
-                    "tec_ends",
-                    f"Its TEC is 0 after {end}: the level in row {earlier['source_row']} does not "
-                    "come back by itself.",
-                    "Add a row from the next day if it should.",
                     **place_of(later),
                 )
 

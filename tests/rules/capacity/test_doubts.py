@@ -166,6 +166,22 @@ def test_the_earliest_issue_is_noted_where_it_serves_before_its_date():
     assert not Capacity({ISSUE: [entry(0, 9, "2026-01-01")]}).said(code)
 
 
+def test_a_project_first_listed_after_the_year_by_which_time_an_issue_lacked_it():
+    def said(lacking, listing, row=None):
+        other = entry(0, name="B", key="p2")
+        return Capacity({lacking: [other], listing: [row or entry(9)]}).said("project_listed_late")
+
+    assert said("2026-04-01", "2027-04-01") == [
+        (
+            "warning: 2027-04-01, row 2: A: Its TEC for 2026/27 is from the register of "
+            f"2027-04-01, but that of 2026-04-01 does not list it. {SETTLE}",
+            Doubt(tec_mw=0),
+        )
+    ]
+    assert said("2026-03-31", "2027-04-01") == said("2026-04-01", "2027-03-31") == []
+    assert said("2026-04-01", "2027-04-01", entry(0, 9, "2027-04-01")) == []
+
+
 BAD = entry(None, fault="It is bad. Mend it.")
 
 

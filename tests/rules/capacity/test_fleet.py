@@ -2,10 +2,9 @@
 
 import pytest
 
-from tests.rules.capacity.support import YEAR, Capacity, day, entry, station, tec, unit
+from tests.rules.capacity.support import Capacity, day, entry, station, tec, unit
 from tnuos_pipeline.domain.findings import Doubt
 from tnuos_pipeline.domain.years import ChargingYear
-from tnuos_pipeline.rules.capacity.fleet import units_in_year
 
 ISSUE, OWN = "2025-09-02", [tec("2010-01-01", 100)]
 
@@ -170,7 +169,6 @@ def test_cap_is_the_highest_sum_on_any_one_day(second_starts, expected):
     result = Capacity(own=OWN, units=units)
     assert [row["max_capacity_mw"] for row in result.technologies] == [expected]
     assert result.fleet[0]["multi_technology"] is False
-    assert units_in_year(units, YEAR) == units[:3]
 
 
 def test_a_meter_for_two_technologies_makes_a_station_single():

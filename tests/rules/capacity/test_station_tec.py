@@ -1,10 +1,15 @@
 """A station's own `tec` rows, and which project in the register is its."""
 
+from dataclasses import replace
+
 import pytest
 
-from tests.rules.capacity.support import Capacity, day, entry, station, tec
+from tests.rules.capacity.support import YEAR, Capacity, day, entry, register, station, tec
 from tnuos_pipeline.domain.findings import Doubt
-from tnuos_pipeline.rules.capacity.tec import highest_tec, in_force
+from tnuos_pipeline.rules.capacity.held import tec_held
+from tnuos_pipeline.rules.capacity.unbuilt import unbuilt_stations
+from tnuos_pipeline.schemas.inputs import STATIONS
+from tnuos_pipeline.schemas.workings import TEC_PERIODS
 
 ISSUE, OCT = "2025-09-02", "2026-10-01"
 BUILT = {ISSUE: [entry(400)]}
@@ -37,14 +42,20 @@ def test_each_row_replaces_the_last_which_does_not_come_back():
     assert {period["tec_source"] for period in result.periods} == {"tec"}
 
 
-def test_the_helpers_for_other_rules_include_both_end_days():
-    periods = Capacity(own=[tec(OCT, 0.5, "2026-10-31")]).periods
-    spans = [("2026-09-01", "2026-09-30"), ("2026-09-01", OCT), ("2026-10-31", "2026-11-09")]
-    spans.append(("2026-11-01", "2026-11-09"))
-    assert [highest_tec(periods, *map(day, span)) for span in spans] == [0, 0.5, 0.5, 0]
-    row = tec(OCT, 1, "2026-10-31")
-    assert [in_force(row, *map(day, span)) for span in spans] == [False, True, True, False]
-    assert highest_tec([], day(OCT), day(OCT)) == 0
+def test_the_tec_held_in_a_year_as_known_on_a_day():
+    own = [tec("2026-03-31", 900, "2026-03-31"), tec("2026-04-01", 0.5, "2026-04-01")]
+    own += [tec("2026-04-02", 0), tec("2027-03-31", 7), tec("2027-04-01", 800)]
+    held = tec_held(TEC_PERIODS.frame(Capacity(own=own).periods))
+    assert [each.tec_mw for each in held.in_year("A", YEAR)] == [0.5, 0, 7]
+    so_far = [replace(held, until=day(end)).mw("A", YEAR) for end in ("2027-03-30", "2027-03-31")]
+    assert (so_far, held.mw("B", YEAR)) == ([0.5, 7], 0)
+
+
+def test_stations_with_nothing_ever_connected():
+    rows = [entry(0, 9, OCT), entry(0, 9, OCT, "B", "p2"), entry(0, 9, OCT, "C", "p3")]
+    issues = register({ISSUE: rows, OCT: [*rows[:2], entry(9, name="C", key="p3")]})
+    stations = STATIONS.frame(map(station, "ACD"))
+    assert unbuilt_stations(stations, issues, YEAR) == {"A"}
 
 
 @pytest.mark.parametrize(
@@ -81,7 +92,7 @@ def test_a_register_that_may_not_serve_is_reported():
 def test_the_register_does_not_come_back_after_a_row_that_ends():
     assert Capacity(BUILT, [tec(OCT, 300, "2027-03-30")]).said("tec_ends") == [
         (
-            "warning: stations, row 2: A: Its TEC is 0 after 2027-03-30: the register's 400 MW "
+            "warning: tec: A: Its TEC is 0 after 2027-03-30: the earlier 400 MW "
             "does not come back by itself. Add a tec row from the next day if it should.",
             None,
         )
@@ -89,8 +100,24 @@ def test_the_register_does_not_come_back_after_a_row_that_ends():
     assert Capacity(BUILT, [tec("2025-10-01", 300, "2025-12-31")]).doubts("tec_ends") == [400]
     assert not Capacity(BUILT, [tec(OCT, 300, "2027-03-31")]).warnings
     assert not Capacity(BUILT, [tec(OCT, 300, "2026-10-31"), tec("2026-11-01", 0)]).warnings
-    for closes, end in (("2026-11-01", "2026-10-31"), ("2026-04-01", "2025-12-31")):
+    for closes, end in (("2026-11-01", "2026-10-31"), ("2026-01-01", "2025-12-31")):
         assert not Capacity({ISSUE: [entry(9, -9, closes)]}, [tec("2025-10-01", 3, end)]).warnings
+
+
+@pytest.mark.parametrize(
+    ("rows", "doubts"),
+    [
+        ([("2026-01-01", 50, "2026-03-31")], [100]),
+        ([("2026-01-01", 50, "2026-03-30"), ("2026-04-01", 60)], [None]),
+        ([("2026-01-01", 50, "2026-03-31"), ("2026-04-01", 60)], []),
+        ([("2019-01-01", 50, "2019-03-31"), ("2020-04-01", 60)], []),
+        ([("2019-01-01", 50, "2019-03-31"), ("2020-04-02", 60)], [None]),
+        ([("2026-01-01", 50, "9999-12-31")], []),
+    ],
+)
+def test_nor_does_an_earlier_row(rows, doubts):
+    own = [tec("2010-01-01", 100), *(tec(*row) for row in rows)]
+    assert Capacity(own=own).doubts("tec_ends") == doubts
 
 
 @pytest.mark.parametrize("label", ["old name", "NEWNAME", "p1", "Q1", "PRO-007", "pro-007-2"])

@@ -19,8 +19,8 @@ from tnuos_pipeline.rules.capacity.stations import (
     exemption,
     place,
 )
-from tnuos_pipeline.rules.capacity.tec import LONG_AGO, Days, common, in_force, within, year_days
-from tnuos_pipeline.rules.capacity.tec_checks import check_against_register
+from tnuos_pipeline.rules.capacity.tec import LONG_AGO, Days, common, within, year_days
+from tnuos_pipeline.rules.capacity.tec_checks import check_holding
 from tnuos_pipeline.rules.capacity.technologies import (
     Mix,
     Plant,
@@ -28,7 +28,6 @@ from tnuos_pipeline.rules.capacity.technologies import (
     predominant_technology,
     present,
 )
-from tnuos_pipeline.schemas.table import Row
 
 
 class Liable(NamedTuple):
@@ -48,10 +47,6 @@ class Exempt(NamedTuple):
 
     station: str
     reason: str
-
-
-def units_in_year(units: list[Row], year: ChargingYear) -> list[Row]:
-    return [unit for unit in units if in_force(unit, year.first_day, year.last_day)]
 
 
 def _agreement(project: Project, year: ChargingYear) -> Entry | None:
@@ -141,9 +136,8 @@ def assess(
     agreement = _agreement(holding.project, year)
     connection, mix = connection_of(station, agreement), mix_in(plant, days)
     reason = exemption(connection, tec_mw, parameters)
-    if holding.project:
-        history = None if reason else _history(station, mix, given_alfs, year)
-        check_against_register(holding, year, history, found)
+    history = None if reason else _history(station, mix, given_alfs, year)
+    check_holding(holding, year, history, found)
     if agreement:
         check_connection(station, agreement, tec_mw, parameters, found)
     if reason:

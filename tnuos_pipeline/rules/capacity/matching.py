@@ -108,44 +108,48 @@ def _shared(station: Station, other: Station, project: Project) -> InputError:
     )
 
 
-def covers_year(holding: Holding, year: ChargingYear) -> bool:
+def _covers_year(holding: Holding, year: ChargingYear) -> bool:
     """Whether its own rows leave the register nothing to say of the year's TEC."""
     return own_from(holding) <= year.first_day
 
 
-def with_project(
+def _warn_of_lost_history(holding: Holding, year: ChargingYear, found: Findings) -> None:
+    station = holding.station
+    if own_from(holding) > max(year.history[0].first_day, station.commissioned or LONG_AGO):
+        found.warn(
+            "register_set_aside",
+            f"It has no TEC before {own_from(holding)}, as {_wanted(station)!r} does not name one "
+            "register project that is its own.",
+            "Correct tec_project, or give its earlier TEC in the tec table.",
+            **place(station),
+        )
+
+
+def project_of(
     holding: Holding,
     projects: Sequence[Project],
     rivals: Sequence[Holding],
     directory: Directory,
     year: ChargingYear,
     found: Findings,
-) -> Holding:
-    """`projects` are its candidates, and `rivals` the other stations that have the same ones."""
+) -> Project:
+    """`projects` are its candidates, and `rivals` the other stations that have the same ones.
+
+    A station whose own rows give the year's TEC may do without one.
+    """
     station = holding.station
-    if len(projects) == 1 and not rivals:
-        return holding._replace(project=projects[0])
-    if covers_year(holding, year) or (holding.permanent and not projects):
-        if (projects or (station.tec_project and directory)) and lacks_history(holding, year):
-            found.warn(
-                "register_set_aside",
-                f"It has no TEC before {own_from(holding)}, as {_wanted(station)!r} does not name "
-                "one register project that is its own.",
-                "Correct tec_project, or give its earlier TEC in the tec table.",
-                **place(station),
-            )
-        return holding
     if not projects:
-        raise _unknown(station, directory)
+        if not holding.permanent:
+            raise _unknown(station, directory)
+        if station.tec_project and directory:
+            _warn_of_lost_history(holding, year, found)
+        return ()
+    if (len(projects) > 1 or rivals) and _covers_year(holding, year):
+        _warn_of_lost_history(holding, year, found)
+        return ()
     if len(projects) > 1:
         raise _ambiguous(station, projects, year)
     for rival in rivals:
-        if not covers_year(rival, year):
+        if not _covers_year(rival, year):
             raise _shared(station, rival.station, projects[0])
-    return holding._replace(project=projects[0])
-
-
-def lacks_history(holding: Holding, year: ChargingYear) -> bool:
-    """Whether its own rows begin after both its commissioning and the start of its history."""
-    needed_from = max(year.history[0].first_day, holding.station.commissioned or LONG_AGO)
-    return own_from(holding) > needed_from
+    return projects[0]

@@ -12,7 +12,6 @@ from tnuos_pipeline.domain.money import figure
 from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.rules.capacity.holdings import (
     Holding,
-    before_own_rows,
     own_from,
     permanent_tec,
     year_tec,
@@ -26,7 +25,7 @@ from tnuos_pipeline.rules.capacity.listings import (
 from tnuos_pipeline.rules.capacity.projects import Project, latest_row, row_in, serving
 from tnuos_pipeline.rules.capacity.register_tec import level_on, readable, register_spans
 from tnuos_pipeline.rules.capacity.stations import place
-from tnuos_pipeline.rules.capacity.tec import DAY, Days, common, within
+from tnuos_pipeline.rules.capacity.tec import DAY, LONG_AGO, Days, common, within
 
 _SETTLE = "A row in the tec table settles it."
 
@@ -166,10 +165,9 @@ def _unforetold(case: Case, index: int, found: Findings) -> None:
 
 
 def _history_assumed(case: Case, found: Findings) -> None:
-    first = case.holding.project[0]
-    days = Days(case.year.history[0].first_day, min(first.issued - DAY, case.year.last_day))
-    assumed = common(days, before_own_rows(case.holding))
-    if first.connected_mw and (assumed or first.issued == first.previous_issue):
+    """An undated issue counts as long ago, but is no more a history than any other."""
+    first, year = case.holding.project[0], case.year
+    if first.connected_mw and not LONG_AGO < first.issued <= year.history[0].first_day:
         found.note(
             "register_history_assumed",
             "The earliest register that lists it also serves for the time before, so its "
@@ -179,9 +177,25 @@ def _history_assumed(case: Case, found: Findings) -> None:
         )
 
 
+def _listed_late(case: Case, found: Findings) -> None:
+    first, year = case.holding.project[0], case.year
+    lacked = first.previous_issue >= year.first_day and first.issued > year.last_day
+    if lacked and year_tec(case.holding, year):
+        found.warn(
+            "project_listed_late",
+            f"Its TEC for {year} is from the register of {first.issued}, but that of "
+            f"{first.previous_issue} does not list it.",
+            _SETTLE,
+            doubt=Doubt(tec_mw=0),
+            **place(case.holding.station, first.rows[0]),
+        )
+
+
 def report_doubts(case: Case, found: Findings) -> None:
     case = case._replace(holding=case.holding._replace(project=readable(case.holding.project)))
-    for check in (_undated, _repeated_figure, _repeated_row, _slipped, _dropped, _history_assumed):
-        check(case, found)
+    for within_an_issue in (_undated, _repeated_figure, _repeated_row):
+        within_an_issue(case, found)
+    for between_issues in (_history_assumed, _listed_late, _slipped, _dropped):
+        between_issues(case, found)
     for index in range(1, len(case.holding.project)):
         _unforetold(case, index, found)

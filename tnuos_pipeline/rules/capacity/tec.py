@@ -46,11 +46,6 @@ def includes(days: Days, day: date) -> bool:
     return days.first <= day <= days.last
 
 
-def in_force(row: Row, first: date, last: date) -> bool:
-    """Whether a dated row holds on any day from `first` to `last`."""
-    return common(days_of(row), Days(first, last)) is not None
-
-
 def cut_at(whole: Days, starts: Iterable[date]) -> list[Days]:
     """`whole` in pieces, with a new one from each of the `starts` that falls within it."""
     firsts = sorted({whole.first, *(day for day in starts if includes(whole, day))})
@@ -82,9 +77,3 @@ def joined(spans: Iterable[Span]) -> list[Span]:
 def highest(spans: Iterable[Span], days: Days) -> float:
     """TEC is the highest held on any day, not pro-rated [NESO, FMR]."""
     return max((span.mw for span in spans if common(span.days, days)), default=0.0)
-
-
-def highest_tec(periods: Iterable[Row], first: date, last: date) -> float:
-    """`highest`, for rows of `tec_periods`."""
-    held = (row for row in periods if row["first_day"] <= last and row["last_day"] >= first)
-    return max((row["tec_mw"] for row in held), default=0.0)

@@ -15,6 +15,7 @@ from tnuos_pipeline.rules.capacity.holdings import (
     Holding,
     before_own_rows,
     own_from,
+    permanent_tec,
     register_serves,
     year_tec,
 )
@@ -23,17 +24,27 @@ from tnuos_pipeline.rules.capacity.projects import Project, row_in
 from tnuos_pipeline.rules.capacity.register_doubts import Case, report_doubts, require_sound
 from tnuos_pipeline.rules.capacity.register_tec import register_spans, register_tec
 from tnuos_pipeline.rules.capacity.stations import exemption, place
-from tnuos_pipeline.rules.capacity.tec import DAY, FAR_AHEAD, Days, common, highest, year_days
+from tnuos_pipeline.rules.capacity.tec import (
+    DAY,
+    FAR_AHEAD,
+    Days,
+    common,
+    highest,
+    within,
+    year_days,
+)
+
+
+def _higher(tec_mw: float, holding: Holding, year: ChargingYear) -> Doubt | None:
+    return Doubt(tec_mw=tec_mw) if tec_mw > year_tec(holding, year) else None
 
 
 def _set_aside(case: Case, found: Findings) -> None:
     """The register has TEC before the first `tec` row, but may not be used for it."""
     holding, year = case.holding, case.year
-    spans = register_spans(holding.project)
-    in_year = common(year_days(year), before_own_rows(holding))
-    theirs = highest(spans, in_year) if in_year else 0
-    doubt = Doubt(tec_mw=theirs) if theirs > year_tec(holding, year) else None
+    spans = within(register_spans(holding.project), before_own_rows(holding))
     if any(highest(spans, days) > 0 for days in case.relevant):
+        doubt = _higher(highest(spans, year_days(year)), holding, year)
         (found.warn if doubt else found.note)(
             "register_set_aside",
             f"It has no TEC before its first tec row, of {own_from(holding)}: no register dated "
@@ -44,37 +55,41 @@ def _set_aside(case: Case, found: Findings) -> None:
         )
 
 
-def _register_does_not_return(holding: Holding, year: ChargingYear, found: Findings) -> None:
-    """A lone `tec` row with an end looks like a temporary change, but is not one."""
-    (first, *later), project = holding.permanent, holding.project
-    if not later and first.days.last < year.last_day:
-        after = Days(max(first.days.last + DAY, year.first_day), year.last_day)
-        if theirs := highest(register_spans(project), after):
+def _rows_that_end(holding: Holding, year: ChargingYear, found: Findings) -> None:
+    """A `tec` row with an end looks like a temporary change, but is not one."""
+    rows = holding.permanent
+    for index, row in enumerate(rows):
+        later = rows[index + 1 :]
+        until = min([year.last_day, *(each.days.first - DAY for each in later)])
+        if row.days.last >= until:
+            continue
+        without = permanent_tec(holding._replace(permanent=[*rows[:index], *later]))
+        expected = within(without, Days(row.days.last + DAY, until))
+        if back := highest(expected, Days(year.history[0].first_day, until)):
             found.warn(
                 "tec_ends",
-                f"Its TEC is 0 after {first.days.last}: the register's {figure(theirs)} MW does "
-                "not come back by itself.",
+                f"Its TEC is 0 after {row.days.last}: the earlier {figure(back)} MW does not come "
+                "back by itself.",
                 "Add a tec row from the next day if it should.",
-                doubt=Doubt(tec_mw=theirs) if theirs > year_tec(holding, year) else None,
-                **place(holding.station),
+                doubt=_higher(highest(expected, year_days(year)), holding, year),
+                station=holding.station.station,
+                file=row.source,
             )
 
 
-def check_against_register(
+def check_holding(
     holding: Holding, year: ChargingYear, history: Days | None, found: Findings
 ) -> None:
     """`history` is the earlier days on which its TEC bears on the bill, if any do."""
     periods = filter(None, (history, year_days(year)))
     relevant = [days for each in periods if (days := common(each, before_own_rows(holding)))]
     case = Case(holding, year, history, relevant)
-    if register_serves(holding):
-        if relevant:
-            require_sound(case)
-            report_doubts(case, found)
-    else:
+    if not register_serves(holding):
         _set_aside(case, found)
-    if holding.permanent:
-        _register_does_not_return(holding, year, found)
+    elif holding.project and relevant:
+        require_sound(case)
+        report_doubts(case, found)
+    _rows_that_end(holding, year, found)
 
 
 def _names(holding: Holding, year: ChargingYear) -> list[str]:

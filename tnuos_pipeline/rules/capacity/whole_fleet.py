@@ -11,7 +11,7 @@ from tnuos_pipeline.domain.names import counted, listed
 from tnuos_pipeline.domain.parameters import Parameters
 from tnuos_pipeline.rules.capacity.fleet import Exempt, Liable, assess
 from tnuos_pipeline.rules.capacity.holdings import Holding, own_holding, periods_of
-from tnuos_pipeline.rules.capacity.matching import candidates, directory_of, with_project
+from tnuos_pipeline.rules.capacity.matching import candidates, directory_of, project_of
 from tnuos_pipeline.rules.capacity.projects import Project, follow_projects, grouped
 from tnuos_pipeline.rules.capacity.stations import Station, place, stations_of
 from tnuos_pipeline.rules.capacity.tec_checks import (
@@ -43,7 +43,8 @@ def _matched(
         for holding in sharing:
             own, rivals = options[holding.station], [h for h in sharing if h is not holding]
             with found.collecting():
-                matched.append(with_project(holding, own, rivals, directory, year, found))
+                project = project_of(holding, own, rivals, directory, year, found)
+                matched.append(holding._replace(project=project))
     claimed = {id(project) for each in options.values() for project in each}
     report_unlisted([each for each in projects if id(each) not in claimed], parameters, found)
     return sorted(matched, key=lambda holding: holding.station.station)
