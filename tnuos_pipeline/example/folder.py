@@ -102,13 +102,15 @@ def _write_half_hourly(folder: Path) -> None:
 
 
 def write_example(folder: Path) -> None:
-    for name in ("metered", "fpn", "tec_register"):
+    for name in ("metered", "fpn", "tec_register", "compare"):
         (folder / name).mkdir(parents=True)
     texts = {
         EXAMPLE_NOTE: fleet.ABOUT,
         "stations.csv": fleet.STATIONS,
         "appendix_c.csv": fleet.APPENDIX_C,
         "tec.csv": fleet.TEC,
+        "invoiced.csv": fleet.INVOICED,
+        "compare/their-alfs.csv": fleet.THEIR_ALFS,
         "interlinks.csv": fleet.INTERLINKS,
         "interlink_shares.csv": fleet.INTERLINK_SHARES,
         "ofto_assets.csv": fleet.OFTO_ASSETS,
