@@ -45,6 +45,18 @@ def test_each_layout_is_recognised_by_content(feeds, layout):
     assert feeds.energy() == (2, 30)
 
 
+@pytest.mark.parametrize("last", ["T_B-1", "T_A-1"], ids=["same order", "order changes"])
+def test_units_that_come_in_turns_are_each_given_their_own_rows(feeds, last):
+    first = "T_A-1" if last == "T_B-1" else "T_B-1"
+    units = ["T_A-1", "T_X-1", "T_B-1", "T_A-1", "T_X-1", "T_B-1", first, "T_X-1", last, "T_A-1"]
+    mwh = {"T_A-1": 1, "T_X-1": 10, "T_B-1": 100}
+    for day, order in ((1, units), (2, units), (3, units[::-1])):
+        rows = (f"{unit},2024-06-0{day},{n},{mwh[unit]}" for n, unit in enumerate(order, 1))
+        feeds.write(f"metered/{day}.csv", ENERGY, *rows)
+    assert feeds.energy() == (12, 12)
+    assert sum(feeds.figures(unit="T_B-1").values()) == 900
+
+
 def test_json_longer_than_a_block(feeds):
     padding = [RECORDS[0] | {"bmUnit": f"T_{n}"} for n in range(700)]
     feeds.write("metered/a.json", json.dumps({"data": [RECORDS[0], *padding, RECORDS[1]]}))

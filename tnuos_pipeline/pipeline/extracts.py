@@ -1,12 +1,13 @@
 """The cache of half-hourly files: each is parsed once, whichever years it serves."""
 
+import json
 import math
 import os
 import threading
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
@@ -48,12 +49,16 @@ class FeedFile:
     key: str
 
 
-def _packed(names: list[str] | tuple[str, ...]) -> np.typing.NDArray[np.uint8]:
-    return np.frombuffer("\n".join(names).encode(errors="replace"), np.uint8)
+def _packed(text: str) -> np.typing.NDArray[np.uint8]:
+    return np.frombuffer(text.encode(errors="replace"), np.uint8)
 
 
-def _unpacked(bundle: Bundle, name: str) -> tuple[str, ...]:
-    return tuple(bundle[name].tobytes().decode().split("\n"))
+def _names(bundle: Bundle) -> tuple[WantedUnits, list[str]]:
+    """The units that an extract was made for, and the ids in its file. They are seldom needed, so
+    are kept apart from its facts."""
+    wanted, *ids_in_file = bundle["names"].tobytes().decode().split("\n")
+    ids, other_names = json.loads(wanted)
+    return WantedUnits(tuple(ids), other_names), ids_in_file
 
 
 class _Tally:
@@ -125,16 +130,15 @@ class Extracts:
 
     def _cached(self, each: FeedFile) -> Summary:
         with self._open(each) as bundle:
-            seen = self.wanted.mask(_unpacked(bundle, "ids_in_file"))
+            seen = self.wanted.mask(_names(bundle)[1])
             return Summary(**bundle.facts["summary"] | {"units_seen": seen})
 
     @contextmanager
     def _open(self, each: FeedFile) -> Iterator[Bundle]:
         with open_bundle(self._path(each), each.key) as bundle:
-            if bundle.facts["wanted"] != self.wanted.digest:
-                earlier = WantedUnits(_unpacked(bundle, "units"), bundle.facts["other_names"])
-                if not self.wanted.served_by(earlier, _unpacked(bundle, "ids_in_file")):
-                    raise CacheMissError(self._path(each))
+            same = bundle.facts["wanted"] == self.wanted.digest
+            if not same and not self.wanted.served_by(*_names(bundle)):
+                raise CacheMissError(self._path(each))
             yield bundle
 
     def parse(self, files: list[FeedFile]) -> dict[FeedFile, Summary]:
@@ -170,13 +174,10 @@ class Extracts:
         if extract.summary.interrupted:
             return extract.summary
         self.inputs.require_unchanged([each.file])
-        facts = {
-            "summary": asdict(extract.summary),
-            "wanted": self.wanted.digest,
-            "other_names": self.wanted.other_names,
-        }
-        names = {"units": _packed(self.wanted.ids), "ids_in_file": _packed(extract.ids_in_file)}
-        write_bundle(self._path(each), scratch, each.key, facts, arrays={**extract.arrays, **names})
+        facts = {"summary": vars(extract.summary), "wanted": self.wanted.digest}
+        names = _packed("\n".join([self.wanted.as_json, *extract.ids_in_file]))
+        arrays = {**extract.arrays, "names": names}
+        write_bundle(self._path(each), scratch, each.key, facts, arrays=arrays)
         return extract.summary
 
     def source(self, each: FeedFile, summary: Summary) -> Source:
@@ -187,7 +188,7 @@ class Extracts:
                 return
             with self._open(each) as bundle:
                 same = bundle.facts["wanted"] == self.wanted.digest
-                yield bundle, self.wanted.ids if same else _unpacked(bundle, "units")
+                yield bundle, self.wanted.ids if same else _names(bundle)[0].ids
 
         return Source(each.file.label, summary.runs, opened)
 

@@ -33,8 +33,10 @@ NO_ZONE = -3
 """Stands for a time that gives no zone."""
 _MOST_REMEMBERED = 50_000
 _FEW_RUNS = 200
+_LONGEST_TURN = 20_000
 _EPOCH_MILLISECONDS = re.compile(r"[12][0-9]{12}")
 _ZONED = re.compile(r"([0-9]:[0-9]{2}|T[0-9]{4}).*(Z|UTC|GMT|[+-][0-9]{2}(:?[0-9]{2})?)$", re.I)
+_ELEXON_TIME = re.compile(r"20[0-9-]{8}T[0-9:]{8}Z")
 _ZONE_NAME = re.compile(r"\[[\w/]+\]$")
 _TICKS_A_SECOND = {"ms": 10**3, "us": 10**6, "ns": 10**9}
 
@@ -54,6 +56,7 @@ class Decoder:
 
         self._value = value
         self._learn([])
+        self._turn = pl.Series([""]), [""], np.array([blank])
 
     def _learn(self, texts: list[str]) -> None:
         self._texts, self._known = texts, pl.Enum(texts)
@@ -94,8 +97,8 @@ class Decoder:
         """The value of a column whose cells are all the same."""
         if cells.null_count() or cells.dtype not in (pl.String, pl.Enum):
             return None
-        codes = cells.to_physical()
-        return self._value(cells[0]) if (codes == codes[0]).all() else None
+        first = cells[0]
+        return self._value(first) if cells[-1] == first and (cells == first).all() else None
 
     def in_runs(self, cells: pl.Series) -> Ints:
         """Quicker for a column, such as the date, whose value seldom changes from row to row."""
@@ -106,6 +109,28 @@ class Decoder:
         texts, lengths = (runs := cells.rle().struct.unnest())["value"], runs["len"].to_numpy()
         values = np.array([*map(self._value, texts)]) if len(texts) < _FEW_RUNS else self(texts)
         return np.repeat(values, lengths)
+
+    def in_turns(self, cells: pl.Series, texts_met: set[str]) -> Ints:
+        """Quicker for units, where a feed lists them in the same order in every period."""
+        if cells.dtype != pl.String or cells.null_count():
+            return self(cells, texts_met)
+        turn, texts, values = self._turn
+        if not cells[: len(turn)].equals(turn) or not _repeats(cells, len(turn)):
+            again = np.flatnonzero((cells[:_LONGEST_TURN] == cells[0]).to_numpy())
+            if len(again) < 2 or not _repeats(cells, int(again[1])):
+                return self(cells, texts_met)
+            texts = cells[: int(again[1])].to_list()
+            turn = pl.Series(texts)  # A copy, as a slice would keep the whole block alive.
+            values = self(turn)
+            self._turn = turn, texts, values
+        texts_met.update(texts)
+        return np.resize(values, len(cells))
+
+
+def _repeats(cells: pl.Series, every: int) -> bool:
+    if not 0 < every < len(cells) or cells[-1] != cells[-1 - every]:
+        return False
+    return bool((cells[every:] == cells[:-every]).all())
 
 
 def filled(cells: pl.Series) -> NDArray[np.bool_]:
@@ -152,6 +177,9 @@ def read_run(text: str) -> int:
 
 
 def read_time(text: str, month_first: bool = False) -> int:
+    if _ELEXON_TIME.fullmatch(text):  # Many times quicker, and a year has 17,520 of them.
+        with suppress(ValueError):
+            return int(datetime.fromisoformat(text).timestamp())
     return int(parse_utc(_plain_time(text), month_first).timestamp())
 
 

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import IO
 
 import polars as pl
@@ -69,19 +69,25 @@ def _first_rows(block: bytes, separator: str, count: int) -> list[list[str]]:
     return []
 
 
+@lru_cache(maxsize=64)
+def _schemas(columns: tuple[tuple[str, int], ...], width: int) -> tuple[pl.Schema, pl.Schema]:
+    """Typed, and as text. Every column is parsed, or a row with a cell too many would go unseen."""
+    roles = {place: role for role, place in columns}
+    names = [roles.get(place, f"other {place}") for place in range(width)]
+    typed = dict.fromkeys(filter(is_number, names), pl.Float64) | {"settlement_period": pl.UInt8}
+    return (
+        pl.Schema({name: typed.get(name, pl.String) for name in names}),
+        pl.Schema(dict.fromkeys(names, pl.String)),
+    )
+
+
 class _Parser:
     def __init__(self, layout: Layout, header: list[str], separator: str, label: str) -> None:
         self.layout, self.header, self.label = layout, header, label
         self.style = NumberStyle(separator)
         self.numbers = [place for role, place in layout.columns.items() if is_number(role)]
-        roles = {place: role for role, place in layout.columns.items()}
-        # Every column is parsed, or a row with one cell too many would go unseen.
-        self.as_text = pl.Schema(
-            {roles.get(n, f"other {n}"): pl.String for n in range(len(header))}
-        )
-        typed = {roles[n]: pl.Float64() for n in self.numbers} | {"settlement_period": pl.UInt8()}
-        self.as_typed = pl.Schema({name: typed.get(name, pl.String) for name in self.as_text})
-        self.ragged = 0
+        self.as_typed, self.as_text = _schemas(tuple(layout.columns.items()), len(header))
+        self.ragged, self._unsampled = 0, b""
         self.width = self.least_width = max(n for n, cell in enumerate(header, 1) if cell.strip())
         if layout.spread and layout.spread.role == "settlement_period":
             # A day's row may stop at its last period.
@@ -89,9 +95,15 @@ class _Parser:
             while self.least_width - 1 in optional:
                 self.least_width -= 1
 
-    def sample(self, block: bytes) -> None:
-        rows = _first_rows(block, self.style.separator, _SAMPLE_LINES)
-        self.style.observe(cells[n] for cells in rows for n in self.numbers if n < len(cells))
+    def _sample(self, block: bytes) -> None:
+        """Looks for the decimal mark. Between commas, only a quoted cell can hold another."""
+        if self.style.separator == "," and b'"' not in block:
+            self._unsampled = self._unsampled or block[: _SAMPLE_BYTES + 1]
+            return
+        for text in (self._unsampled, block):
+            if not self.style.marks_seen:
+                rows = _first_rows(text, self.style.separator, _SAMPLE_LINES)
+                self.style.observe(row[n] for row in rows for n in self.numbers if n < len(row))
 
     def _with_polars(self, block: bytes) -> pl.DataFrame | None:
         quoted = b'"' in block
@@ -152,6 +164,7 @@ class _Parser:
 
     def batch(self, block: bytes, first_row: int, found: Findings) -> tuple[Batch, int]:
         """The block's rows, and how many lines it held."""
+        self._sample(block)
         # Many files end in blank lines or a mark, which must not cost them the fast path.
         ending = _UNTIDY_ENDING.search(block, max(0, len(block) - 64))
         frame = self._with_polars(block[: ending.start() + 1] if ending else block)
@@ -162,15 +175,21 @@ class _Parser:
         return Batch(self.layout, frame, rows, self.style), frame.height + cut_lines
 
 
+@lru_cache(maxsize=64)
+def _as_whole_header(line: str) -> tuple[str, tuple[str, ...]] | None:
+    """Its separator and cells. Remembered, as thousands of files may share one."""
+    header = find_header([line], header_score)
+    return (header[1], tuple(header[2])) if header and read_header(header[2]).is_whole else None
+
+
 def _find_header(stream: IO[bytes], label: str) -> tuple[list[str], str, list[str]]:
     """The lines up to the header, its separator and its cells. If no line is a whole header,
     the likeliest, so that what it lacks can be said."""
     lines: list[str] = []
     while len(lines) < HEADER_WITHIN_ROWS and (line := read_line(stream, label)):
         lines.append(decode(line)[0])
-        header = find_header(lines[-1:], header_score)
-        if header and read_header(header[2]).is_whole:
-            return lines, header[1], header[2]
+        if whole := _as_whole_header(lines[-1]):
+            return lines, whole[0], list(whole[1])
     header = find_header(lines, header_score)
     if not (header and header_score(header[2]) >= SURE_SCORE) and (what := headless_text(lines)):
         raise what
@@ -188,8 +207,6 @@ def csv_batches(stream: IO[bytes], clues: Clues, found: Findings) -> Iterator[Ba
     layout = recognise(cells, replace(clues, first_rows=first_rows, title=title))
     parser, next_row = _Parser(layout, cells, separator, label), len(lines) + 1
     while block:
-        if not parser.style.marks_seen:
-            parser.sample(block)
         batch, line_count = parser.batch(block, next_row, found)
         next_row += line_count
         yield replace(batch, size=len(block))

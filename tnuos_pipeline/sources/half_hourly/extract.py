@@ -4,10 +4,11 @@ import hashlib
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property, reduce
-from operator import or_
+from functools import cached_property
+from itertools import compress
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from tnuos_pipeline.domain.findings import Finding
@@ -34,16 +35,25 @@ class WantedUnits:
         return {name: own[unit] for name, unit in self.other_names.items()} | own
 
     @cached_property
+    def as_json(self) -> str:
+        return json.dumps([self.ids, self.other_names])
+
+    @cached_property
     def digest(self) -> str:
-        return hashlib.sha256(json.dumps([self.ids, self.other_names]).encode()).hexdigest()
+        return hashlib.sha256(self.as_json.encode()).hexdigest()
 
     def mask(self, names: Iterable[str]) -> str:
         """Which of the units these name: a bit for each, in hexadecimal."""
-        return f"{sum(1 << n for n in set(map(self.place.get, names)) if n is not None):x}"
+        bits = np.zeros(len(self.ids), bool)
+        bits[[self.place[name] for name in self.place.keys() & names]] = True
+        return np.packbits(bits).tobytes().hex()
 
     def in_masks(self, masks: Iterable[str]) -> set[str]:
-        bits = reduce(or_, (int(mask, 16) for mask in set(masks)), 0)
-        return {unit for place, unit in enumerate(self.ids) if bits >> place & 1}
+        seen = np.zeros(len(self.ids), bool)
+        for mask in set(masks) - {""}:
+            bits = np.frombuffer(bytes.fromhex(mask), np.uint8)
+            seen |= np.unpackbits(bits, count=len(seen)).view(bool)
+        return set(compress(self.ids, seen))
 
     def served_by(self, earlier: "WantedUnits", ids_in_file: Iterable[str]) -> bool:
         """Whether an extract made for `earlier` holds just what these units need."""
@@ -76,7 +86,7 @@ class Summary:
     """Each is a code, and words that follow the file's name."""
     grid_only_ids: list[str] = field(default_factory=list)
     """The National Grid ids of rows that have no Elexon id, and match no listed unit."""
-    units_seen: str = "0"
+    units_seen: str = ""
     """The `WantedUnits.mask` of the ids in the file."""
     interrupted: bool = False
     """The system failed to read it, as it may not next time, so nothing of it may be kept."""

@@ -132,7 +132,7 @@ class _Reader:
             require_half_hourly(self.met.half_hours, self.label)
         arrays, remarks = self.gathering.arrays(), self._remarks()
         self.faults.about_file(self.found)
-        ids = sorted(map(clean_unit_id, self.met.ids))
+        ids, units_seen = self.decoders.named(frozenset(self.met.ids))
         summary = Summary(
             layouts=list(dict.fromkeys(each.name for each in self.layouts)),
             units=list(dict.fromkeys(map(self._units, self.layouts))),
@@ -145,7 +145,7 @@ class _Reader:
             passed_over=dict(self.met.passed_over),
             remarks=[(code.value, words) for code, words in remarks.items()],
             grid_only_ids=sorted(set(map(clean_unit_id, self.met.grid_only_ids))),
-            units_seen=self.decoders.wanted.mask(ids),
+            units_seen=units_seen,
         )
         return Extract(summary, arrays, ids)
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 import polars as pl
@@ -43,7 +43,13 @@ class Decoders:
         self.runs, self.kinds = _unless_blank(columns.read_run), _unless_blank(record_kinds.kind_of)
         self.flags = {role: _unless_blank(read) for role, read in flags.READERS.items()}
         self.times, self.zones = Decoder(columns.read_time), Decoder(columns.read_zone)
+        self.named = lru_cache(maxsize=16)(self._named)
+        """The ids that a file's texts are, and the mask of the listed units among them."""
         self.month_first_times = Decoder(partial(columns.read_time, month_first=True))
+
+    def _named(self, texts: frozenset[str]) -> tuple[list[str], str]:
+        ids = sorted(map(columns.clean_unit_id, texts))
+        return ids, self.wanted.mask(ids)
 
     def _unit(self, text: str) -> int:
         if is_blank(text):
@@ -163,13 +169,13 @@ class Rows:
     def _units(self) -> Ints:
         frame = self.frame
         if "bm_unit" in frame:
-            unit = self.decoders.units(frame["bm_unit"], self.met.ids)
+            unit = self.decoders.units.in_turns(frame["bm_unit"], self.met.ids)
         else:
             unit = np.full(frame.height, FAULTY)
         if unit.min() >= 0:
             return unit
         if "grid_unit" in frame:
-            by_grid_id = self.decoders.grid_units(frame["grid_unit"], self.met.ids)
+            by_grid_id = self.decoders.grid_units.in_turns(frame["grid_unit"], self.met.ids)
             unplaced = (unit <= FAULTY) & (by_grid_id == NOT_LISTED) & self.sound
             own, falls_back = unit, (unit < 0) & (by_grid_id != FAULTY)
             unit = np.where(falls_back, np.maximum(by_grid_id, NOT_LISTED), own)
