@@ -9,6 +9,7 @@ from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.pipeline.graph import STAGE_OF
 from tnuos_pipeline.pipeline.workspace import Workspace
 from tnuos_pipeline.schemas.identities import IDENTITIES
+from tnuos_pipeline.schemas.table import Kind
 from tnuos_pipeline.schemas.validation import schema_failure
 
 
@@ -16,6 +17,18 @@ from tnuos_pipeline.schemas.validation import schema_failure
 def tables(example, tmp_path_factory):
     store = shutil.copytree(example / "store", tmp_path_factory.mktemp("schemas") / "store")
     return Workspace(example / "inputs", store).year_run(ChargingYear(2026)).table
+
+
+# These need NESO's own files, or a final.
+NOT_IN_EXAMPLE = ("neso_totals", "neso_projects", "national_check", "zone_outlines", "held_history")
+
+
+def plain_row(table):
+    usual = {Kind.TEXT: "a", Kind.YEAR: "2026/27", Kind.FLAG: True}
+    return {
+        column.name: next(iter(column.choices)) if column.choices else usual.get(column.kind, 1)
+        for column in table.columns
+    }
 
 
 def spoilt(table, frame):
@@ -36,7 +49,9 @@ def spoilt(table, frame):
 
 @pytest.mark.parametrize("table", STAGE_OF, ids=lambda table: table.name)
 def test_each_model_rejects_bad_values(tables, table):
-    frame = tables(table).head(1)
+    frame = (
+        table.frame([plain_row(table)]) if table.name in NOT_IN_EXAMPLE else tables(table).head(1)
+    )
     assert frame.height == 1, "the example should show every table"
     assert schema_failure(table, frame) is None
     for what, bad in spoilt(table, frame):

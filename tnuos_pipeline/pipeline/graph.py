@@ -15,11 +15,12 @@ from tnuos_pipeline.sources.folder import Source
 
 
 def _declared() -> Iterator[Stage]:
-    for package in (sources, rules):
-        for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
-            for value in vars(import_module(module.name)).values():
-                if isinstance(stage := getattr(value, "__dict__", {}).get("stage"), Stage):
-                    yield stage
+    """The subpackages of `sources` hold readers alone, some of them slow to import."""
+    top = pkgutil.iter_modules(sources.__path__, f"{sources.__name__}.")
+    for module in (*top, *pkgutil.walk_packages(rules.__path__, f"{rules.__name__}.")):
+        for value in vars(import_module(module.name)).values():
+            if isinstance(stage := getattr(value, "__dict__", {}).get("stage"), Stage):
+                yield stage
 
 
 _FOUND = sorted(dict.fromkeys(_declared()), key=lambda stage: list(Step).index(stage.step))

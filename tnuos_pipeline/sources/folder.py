@@ -65,6 +65,7 @@ SOURCES = (
         (*TARIFF_TABLES, WORKBOOK, TARIFFS),
     ),
     Source("offshore_files", "The interlink and OFTO tables.", (*OFFSHORE_TABLES, WORKBOOK)),
+    Source("reference_files", "NESO's zone shapes, in reference/, for the map.", (REFERENCE,)),
     METERED_FILES,
     FPN_FILES,
     SETTINGS,

@@ -20,7 +20,6 @@ from tnuos_pipeline.rules.interlinks.links import (
     Share,
     ends,
     group_fixing_year,
-    history_needed,
     sharing_groups,
     years_fixed_earlier,
 )
@@ -30,8 +29,6 @@ from tnuos_pipeline.schemas.records import records, records_by
 from tnuos_pipeline.schemas.stage import EarlierYears, Finals, Made, Step, stage
 from tnuos_pipeline.schemas.table import Row
 from tnuos_pipeline.schemas.workings import STATION_ALFS
-
-__all__ = ["history_needed"]
 
 
 @dataclass(frozen=True)
