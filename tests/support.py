@@ -103,6 +103,13 @@ class Folder:
         zones = ("1,5,15,12,0", "2,-4,-10,0,-1")
         self.write("wider_tariffs.csv", TARIFFS, *(f"{y},{zone}" for y in years for zone in zones))
 
+    @classmethod
+    def at(cls, root):
+        """One that is already there."""
+        folder = cls.__new__(cls)
+        folder.path, folder.store = root / "inputs", root / "store"
+        return folder
+
     def write(self, name, *lines):
         content = lines[0] if isinstance(lines[0], bytes) else ("\n".join(lines) + "\n").encode()
         (self.path / name).parent.mkdir(parents=True, exist_ok=True)
