@@ -1,6 +1,7 @@
 """The asset graph, checks, schedules and sensor."""
 
 from datetime import datetime
+from functools import cache
 from zoneinfo import ZoneInfo
 
 import dagster as dg
@@ -22,6 +23,7 @@ def resources(folder):
     return {"workspace": WorkspaceResource(inputs=str(folder.path), store=str(folder.store))}
 
 
+@cache
 def ancestors(name):
     parents = {key.to_user_string() for key in GRAPH.get(dg.AssetKey(name)).parent_keys}
     return parents.union(*map(ancestors, parents))
