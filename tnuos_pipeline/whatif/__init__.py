@@ -1,0 +1,1 @@
+"""The year under other readings of the rules, and against figures held elsewhere."""
