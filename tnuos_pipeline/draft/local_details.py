@@ -77,7 +77,8 @@ def offshore_generators(
             own = name_of(without_brackets(project.name))
             # The first of a series may lack its number in either list.
             if own.holds(wanted) and own.marks ^ wanted.marks <= {"1"}:
-                misfit = not project.is_built, len(own.key), own.marks != wanted.marks
+                extra_letters = len(own.key) - len(wanted.key)
+                misfit = not project.is_built, extra_letters, own.marks != wanted.marks
                 ranked.append((misfit, generator, project))
     matched: dict[Project, str] = {}
     for misfit, generator, project in sorted(ranked, key=lambda each: each[0]):

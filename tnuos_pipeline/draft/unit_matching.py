@@ -54,11 +54,9 @@ def _scores(meter: Meter, candidates: Sequence[Candidate]) -> list[_Score]:
     return sorted(near, key=lambda score: -score.points) if best >= _WORTH_A_LOOK else []
 
 
-def _clear_winner(scores: Sequence[_Score]) -> Estimate[Project] | None:
-    if len(scores) != 1 or scores[0].points < _ENOUGH:
-        return None
-    sureness = Sureness.LIKELY if scores[0].points >= _SURE else Sureness.UNSURE
-    return Estimate(scores[0].project, sureness, scores[0].evidence)
+def _estimate(score: _Score) -> Estimate[Project]:
+    sureness = Sureness.LIKELY if score.points >= _SURE else Sureness.UNSURE
+    return Estimate(score.project, sureness, score.evidence)
 
 
 def _with_room(
@@ -93,18 +91,20 @@ def _with_siblings(
     return Estimate(project, Sureness.UNSURE, f"its id and name are like {siblings[project]}'s")
 
 
-def _crowded_out(meter: Meter, placed: Mapping[Meter, Estimate[Project]]) -> bool:
-    """Whether surer units of another party and id already fill its project's TEC."""
-    match = placed[meter]
-    others_mw = fsum(
-        each.capacity_mw
-        for each, other in placed.items()
-        if other.value is match.value
-        and not other.sureness.is_doubtful
-        and name_of(each.lead_party).place[:1] != name_of(meter.lead_party).place[:1]
+def _crowded_out(meter: Meter, best: Mapping[Meter, _Score]) -> bool:
+    """Whether units as well matched fill its project's TEC, and it is no addition to them."""
+    own = best[meter]
+    others = [
+        each
+        for each, score in best.items()
+        if score.project is own.project
+        and score.points >= own.points
         and each.stem[:CODE_LETTERS] != meter.stem[:CODE_LETTERS]
-    )
-    return match.sureness.is_doubtful and others_mw >= match.value.tec_mw
+    ]
+    parties = {name_of(each.lead_party).place[:1] for each in others}
+    stranger = own.points < _SURE and name_of(meter.lead_party).place[:1] not in parties
+    too_big = meter.capacity_mw > own.project.tec_mw / 2
+    return fsum(each.capacity_mw for each in others) >= own.project.tec_mw and (stranger or too_big)
 
 
 def _left_out(meter: Meter, scores: Sequence[_Score]) -> Unplaced:
@@ -130,10 +130,14 @@ def match_units(meters: Sequence[Meter], site_codes: Mapping[Project, str | None
             shared.append(Unplaced(meter, group, why))
         else:
             scores[meter] = _scores(meter, candidates)
-    clear = {meter: match for meter, own in scores.items() if (match := _clear_winner(own))}
-    placed = {meter: match for meter, match in clear.items() if not _crowded_out(meter, clear)}
+    best = {m: own[0] for m, own in scores.items() if len(own) == 1 and own[0].points >= _ENOUGH}
+    clear = {m: _estimate(score) for m, score in best.items() if not _crowded_out(m, best)}
+    placed = dict(clear)
     for meter in (each for each in scores if each not in clear):
-        match = _with_room(meter, scores[meter], placed)
+        options = scores[meter]
+        if meter in best:
+            options = _scores(meter, [c for c in candidates if c.project is not options[0].project])
+        match = _with_room(meter, options, placed)
         # A customer's unit belongs to one of its own projects, whoever its neighbours are.
         if not match and name_of(meter.lead_party) not in held:
             match = _with_siblings(meter, clear)

@@ -22,6 +22,7 @@ from tnuos_pipeline.schemas.table import Row, row_by
 _NATIONAL_FROM = 0.9
 _MW_PER_GW = 1000
 _MILLION = 1e6
+_PLACES = 1
 _ONSHORE = {Charge.SUBSTATION: Element.ONSHORE_SUBSTATION, Charge.CIRCUIT: Element.ONSHORE_CIRCUIT}
 
 
@@ -84,24 +85,29 @@ def _sums(neso: Row, parts: Sequence[Part], unbuilt: Collection[str]) -> Row:
 
 def _account(row: Row, base: Row) -> Iterator[str]:
     def amount(column: str) -> str:
-        size = figure(abs(row[column]), 1)
+        size = figure(abs(row[column]), _PLACES)
         return f"{size} GW" if row["element"] == Element.CHARGING_BASE else f"GBP {size}m"
 
     def way(column: str) -> str:
         return f"{amount(column)} {'lower' if row[column] < 0 else 'higher'}"
 
+    def shows(column: str) -> bool:
+        return bool(round(row[column], _PLACES))
+
     if not row["national"]:
         yield f"The fleet holds only {base['ours'] / base['neso']:.1%} of NESO's charging base."
         return
-    yield f"Ours is {way('difference')}."
-    if row["due_to_unbuilt"]:
-        yield f"Unbuilt projects that NESO does not expect would make it {way('due_to_unbuilt')}."
-    if row["due_to_oftos"]:
+    yield f"Ours is {way('difference')}." if shows("difference") else "There is no difference."
+    if shows("due_to_unbuilt"):
+        yield f"Unbuilt projects that NESO may not expect would make it {way('due_to_unbuilt')}."
+    if shows("due_to_oftos"):
         yield f"OFTOs yet to transfer, which have no tariffs, make it {way('due_to_oftos')}."
-    if row["due_to_unbuilt"] or row["due_to_oftos"]:
-        yield f"That leaves it {way('unexplained')}."
-    if row["on_generic_alfs"]:
-        yield f"{amount('on_generic_alfs')} of it rests on generic ALFs; NESO uses measured ones."
+    if shows("due_to_unbuilt") or shows("due_to_oftos"):
+        left = f"it {way('unexplained')}" if shows("unexplained") else "no difference"
+        yield f"That leaves {left}."
+    if shows("on_generic_alfs"):
+        generic = amount("on_generic_alfs")
+        yield f"{generic} of ours rests on generic ALFs, where NESO has measured ones."
     if row["stations_blank"]:
         yield f"It lacks the blank charges of {counted(row['stations_blank'], 'station')}."
 
@@ -120,7 +126,7 @@ def compare_with_neso(
     for row in rows:
         row["national"] = national
         row["due_to_unbuilt"] = row["unbuilt"] * not_expected
-        row["due_to_oftos"] = -row["oftos_to_transfer"] * national + 0.0
+        row["due_to_oftos"] = 0 - row["oftos_to_transfer"] if national else 0
         row["unexplained"] = row["difference"] - row["due_to_unbuilt"] - row["due_to_oftos"]
         row["account"] = " ".join(_account(row, base))
     return NATIONAL_CHECK.frame(rows)
