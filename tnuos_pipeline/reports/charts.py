@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from tnuos_pipeline.domain.money import figure, pounds
 
 _WIDTH, _RIGHT_MARGIN, _AXIS_HEIGHT = 390, 20, 42
-_CHARACTER_WIDTH, _LONGEST_LABEL = 7.0, 21
+_LETTER_WIDTH, _CAPITAL_WIDTH, _WIDEST_LABEL = 6.6, 8.8, 160
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,17 @@ def _tick_step(span: float) -> float:
     return float(next(step * power for step in (1, 2, 5, 10) if step * power >= rough))
 
 
+def _text_width(text: str) -> float:
+    """Generous, as the reader's font is not known. Companies' names are often in capitals."""
+    return sum(_LETTER_WIDTH if each.islower() or each == " " else _CAPITAL_WIDTH for each in text)
+
+
+def _shortened(label: str) -> str:
+    while _text_width(label) > _WIDEST_LABEL:
+        label = label.removesuffix("…")[:-1] + "…"
+    return label
+
+
 def bar_chart(
     title: str, rows: Sequence[tuple[str, Sequence[float]]], legend: Sequence[str] = ()
 ) -> Chart:
@@ -56,11 +67,8 @@ def bar_chart(
     )
     step = _tick_step(max(values) - min(values) or 1)
     low, high = math.floor(min(values) / step), max(1, math.ceil(max(values) / step))
-    names = [
-        name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…"
-        for name, _ in rows
-    ]
-    left = 16 + _CHARACTER_WIDTH * max(map(len, names), default=0)
+    names = [_shortened(name) for name, _ in rows]
+    left = round(20 + max(map(_text_width, names), default=0), 1)
 
     def x(amount: float) -> float:
         return round(
