@@ -296,6 +296,9 @@ def test_an_answer_is_parsed_in_pieces_and_must_be_whole(monkeypatch, indent):
 
     text = json.dumps(rows, indent=indent)
     assert parsed("\ufeff" + text)["quantity"].to_list() == list(range(144))
-    for spoilt in (text[:-1], text[:-40], text + text, text.replace(": 99", ": true")):
+    for spoilt in (text[:-1], text[:-40]):
+        with pytest.raises(InputError, match="it is cut short"):
+            parsed(spoilt)
+    for spoilt in (text + text, text.replace(": 99", ": true")):
         with pytest.raises(InputError, match="not with a JSON array of B1610"):
             parsed(spoilt)

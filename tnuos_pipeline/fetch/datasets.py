@@ -107,4 +107,6 @@ def typed_rows(dataset: Dataset, url: str, parts: Iterator[bytes]) -> pl.DataFra
     except (ValueError, pl.exceptions.PolarsError) as error:
         is_reply = f'"{DAY}"'.encode() not in head
         why = str(error).splitlines()[0]
+        if " at character " in why:  # The parser's own words mean nothing to a user.
+            why = "it is cut short, or is not valid JSON"
         raise wrong_format(url, promised, why, head if is_reply else b"") from error
