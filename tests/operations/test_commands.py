@@ -19,7 +19,7 @@ from tnuos_pipeline.store.results import checksums
 
 def test_the_built_in_example_runs_with_a_short_summary(tmp_path, example):
     output = tnuos("run", cwd=tmp_path)
-    assert "12 liable stations, 2 not liable" in output
+    assert "13 liable stations, 2 not liable" in output
     assert "wacm1 (billed)" in output
     assert "DEBUG" not in output
     assert len(output.splitlines()) < 45

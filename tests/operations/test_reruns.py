@@ -82,7 +82,7 @@ def test_dagster_runs_count_whichever_step_fails(ran, monkeypatch):
     assert in_dagster(ran, ["wider_tariffs"])
     on(ran, *PUBLISH)
     with monkeypatch.context() as patch:
-        patch.setattr(writing, "report_bytes", lambda _: 1 / 0)
+        patch.setattr(writing, "write_pages", lambda _: 1 / 0)
         assert not in_dagster(ran, ["results"])
     assert "division by zero" in on(ran, *PUBLISH, status=1)
     ran.save()

@@ -14,7 +14,7 @@ from tnuos_pipeline import __version__
 from tnuos_pipeline.domain.bundled import product_fingerprint
 from tnuos_pipeline.domain.findings import InputError
 from tnuos_pipeline.pipeline.year_run import YearRun
-from tnuos_pipeline.reports.html import report_bytes
+from tnuos_pipeline.reports.html import write_pages
 from tnuos_pipeline.reports.workbook import workbook_bytes
 from tnuos_pipeline.schemas.catalogue import RESULT_TABLES
 from tnuos_pipeline.schemas.output import DAILY_OUTPUT, DAILY_PEAKS
@@ -139,7 +139,7 @@ def write_results(run: YearRun) -> tuple[Results, list[str]]:
     with store.scratch() as scratch:
         draft = Results(scratch / "results", manifest, tables)
         write_tables(draft.folder, run.year, tables)
-        (draft.folder / "report.html").write_bytes(report_bytes(draft))
+        write_pages(draft)
         (draft.folder / "charges.xlsx").write_bytes(cached_workbook(run))
         manifest["days"] = _write_days(run, draft.folder)
         manifest["outputs"] = checksums(draft.folder)
