@@ -24,9 +24,7 @@ class Correction:
     unless: Sequence[str] = ()
     stops: str | None = None
     files: Mapping[str, int] = field(default_factory=dict)
-    listed_in: str | None = None
-    where: str = "true"
-    code: str | None = None
+    stations: str | None = None
     held: bool = False
 
     def could_touch(self, published: Results) -> bool:
@@ -40,12 +38,10 @@ class Correction:
     def explains(self, moved: Collection[Difference], run: YearRun) -> set[str]:
         """Whose differences it can explain."""
         subjects = {each.subject for each in moved if each.is_in(*self.moves)}
-        if self.listed_in:
-            rows = run.table(graph.TABLES[self.listed_in]).filter(pl.sql_expr(self.where))
-            if "station" in rows or rows.is_empty():
-                subjects &= set(rows.get_column("station", default=()))
-        if self.code:
-            subjects &= {each.station for each in run.findings() if each.code == self.code}
+        if self.stations:
+            named = set(re.findall(r"\w+", self.stations)) & graph.TABLES.keys()
+            tables = pl.SQLContext({name: run.table(graph.TABLES[name]) for name in named})
+            subjects &= set(tables.execute(self.stations, eager=True)["station"])
         return subjects - {each.subject for each in moved if each.is_in(*self.unless)}
 
 
