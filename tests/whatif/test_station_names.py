@@ -1,0 +1,53 @@
+"""Loose names, of which a wrong match is worse than none."""
+
+import pytest
+
+from tnuos_pipeline.domain.kinds import Technology
+from tnuos_pipeline.whatif.station_names import Named, match_names
+
+WIND, GAS = {Technology.ONSHORE_WIND}, {Technology.CCGT_CHP}
+OURS = [
+    Named("Fell Wind Farm", WIND),
+    Named("Fell Battery", {Technology.BATTERY}),
+    Named("Moor", GAS, register_name="Greymoor Energy Centre"),
+    Named("St Anne's Hill & Dale", WIND),
+    Named("Bank 1", WIND),
+    Named("Bank 12", WIND),
+    Named("Corrie North", WIND),
+]
+
+
+@pytest.mark.parametrize(
+    ("theirs", "ours"),
+    [
+        ("FELL  WINDFARM", "Fell Wind Farm"),
+        ("Fell BESS", "Fell Battery"),
+        ("Moor Power Station", "Moor"),
+        ("Moor (CCGT)", "Moor"),
+        ("Greymoor Energy Centre", "Moor"),
+        ("St. Annes Hill and Dale", "St Anne's Hill & Dale"),
+        ("Bank Wind Farm 1", "Bank 1"),
+        ("Fell", None),
+        ("Moor Battery", None),
+        ("Moor 2", None),
+        ("Moor Extension", None),
+        ("Mour", None),
+        ("Bank 1-2", None),
+        ("Bank 1 Offshore Wind Farm", None),
+        ("Corrie", None),
+        ("Corrie South", None),
+        ("Power Station", None),
+    ],
+)
+def test_a_name_is_matched_only_if_it_can_mean_nothing_else(theirs, ours):
+    assert match_names([Named(theirs)], OURS).get(theirs) == ours
+
+
+def test_a_technology_settles_or_forbids_a_loose_match_but_not_an_exact_one():
+    theirs = [Named("Fell", WIND), Named("Moor Power", WIND), Named("bank 1", GAS)]
+    assert match_names(theirs, OURS) == {"Fell": "Fell Wind Farm", "bank 1": "Bank 1"}
+
+
+def test_no_station_is_given_to_two_names():
+    assert match_names([Named("Moor"), Named("Moor CHP")], OURS) == {"Moor": "Moor"}
+    assert match_names([Named("Moor CCGT"), Named("Moor CHP")], OURS) == {}
