@@ -101,6 +101,15 @@ def test_one_issue(rows, expected):
             [0, JUNE, 90, LATER, 110],
             id="a later decrease is new",
         ),
+        pytest.param(
+            [entry(0, 50, JUNE), entry(0, 20, AUG)],
+            [entry(0, 20, JUNE)],
+            [0, JUNE, 50, AUG, 70, SEPT, 20],
+            id="nothing is left to come",
+        ),
+        pytest.param(
+            [entry(9, 1, "2026-08-31")], [entry(10)], [9, "2026-08-31", 10], id="on its eve"
+        ),
         pytest.param([entry(400)], [], [400, SEPT, 0], id="dropped"),
         pytest.param([], [entry(400)], [400], id="listed late"),
         pytest.param([entry(400)], [entry(None, fault="Bad.")], [400], id="unreadable"),

@@ -149,6 +149,11 @@ def test_which_of_several_projects_is_meant(issues, label, expected):
     assert Capacity(issues, tec_project=label).levels() == expected
 
 
+def test_each_station_takes_the_project_that_holds_tec_in_the_year():
+    rows = [entry(900, -900, "2026-04-01"), entry(5, key="p2"), entry(7, name="B", key="p3")]
+    assert Capacity({ISSUE: rows}, stations=[station(), station("B")]).tec == {"A": 5, "B": 7}
+
+
 def test_a_name_shared_by_two_that_hold_tec_asks_for_the_id():
     assert Capacity(TWO).errors == [
         "stations, row 2: A: 'A' names 2 register projects that hold TEC: p1 (200 MW), p2 (50 MW). "
