@@ -42,6 +42,12 @@ def test_what_is_not_plainly_a_month_is_refused(cell):
         parse_month(cell)
 
 
+def test_the_first_of_a_month_written_month_first_is_not_taken_for_january():
+    with pytest.raises(CellError, match="may be in January"):
+        parse_month("4/1/2026")
+    assert parse_month("1/1/2027") == parse_month("13/01/2027") == date(2027, 1, 1)
+
+
 def test_invoiced_is_cut_to_the_year_and_takes_the_stations_spelling(folder):
     rows = ("a,Mar-26,1", "a,Apr-26,(2.50)", "A,2027-03-31,3", "Gone,2027-04,4")
     folder.station().write("invoiced.csv", "station,month,invoice_gbp", *rows)

@@ -53,6 +53,7 @@ _WHOLE_YEAR = (
 )
 _SHORT_YEAR = ("D-?MON-?YY", "DD-MM-YY")
 _LAST_TWO_DIGIT_YEAR = 2049
+_MONTH_REMEDY = "Write it as 2026-04, or April 2026."
 _REMEDY = "Write it as 2026-04-01, or day first as 01/04/2026."
 
 
@@ -126,12 +127,17 @@ def parse_date(cell: object) -> date:
 def parse_month(cell: object) -> date:
     """The first day of a month, written alone or as any date within it."""
     text = " ".join(str(cell)[:80].lower().split())
+    day_first, month_first = _plausible(text, False), _plausible(text, True)
+    if day_first and month_first and month_first.day == 1 != day_first.day:
+        raise CellError(
+            "may be in January, or the first of a month with the month first", _MONTH_REMEDY
+        )
     try:
         if parts := _YEAR_THEN_MONTH.fullmatch(text) or _MONTH_THEN_YEAR.fullmatch(text):
             return date(2000 + int(parts["year"]) % 100, _month(parts["month"]), 1)
         return parse_date(cell).replace(day=1)
     except ValueError:
-        raise CellError("is not a month", "Write it as 2026-04, or April 2026.") from None
+        raise CellError("is not a month", _MONTH_REMEDY) from None
 
 
 def parse_utc(cell: object, month_first: bool = False) -> datetime:
@@ -140,23 +146,29 @@ def parse_utc(cell: object, month_first: bool = False) -> datetime:
     return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
 
 
+def _both_orders(cells: Iterable[object]) -> Iterator[tuple[str, datetime | None, datetime | None]]:
+    """Each text that does not open with its year, read day first and month first."""
+    for cell in cells:
+        if isinstance(cell, str) and not cell[:4].isdigit():
+            text = cell.strip()[:80]
+            yield cell, _plausible(text, False), _plausible(text, True)
+
+
 def unproven_day_first(cells: Iterable[object]) -> str | None:
     """A date that month first would change, if no date among these rules that reading out."""
     example = None
-    for text in (cell.strip() for cell in cells if isinstance(cell, str)):
-        day_first, month_first = (_plausible(text[:80], order) for order in (False, True))
+    for cell, day_first, month_first in _both_orders(cells):
         if day_first and not month_first:
             return None
         if day_first and day_first != month_first:
-            example = example or text
+            example = example or cell
     return example
 
 
 def misread_day_first(cells: Iterable[object]) -> frozenset[str]:
     """The dates that either order would fit, if those that only one fits are mostly month first."""
     either, lead = set(), 0
-    for cell in (cell for cell in cells if isinstance(cell, str)):
-        day_first, month_first = (_plausible(cell.strip()[:80], order) for order in (False, True))
+    for cell, day_first, month_first in _both_orders(cells):
         lead += bool(month_first) - bool(day_first)
         if day_first and month_first and day_first != month_first:
             either.add(cell)
