@@ -56,6 +56,12 @@ METERED = {
     ),
     "another figure's unit": table("quantity,capacity,capacity_unit", "10,99,MW", "20,99,MW"),
     "a unit in the title": b"Output of the 660 MW set (kWh)\n" + table("quantity", 10_000, 20_000),
+    "a row of units": table("quantity", 20, 40).replace(b"quantity\n", b"quantity\n,,,[MW]\n"),
+    "a row of units in a workbook": workbook(
+        a=[["date", "SP", "T_A-1"], [None, None, "kWh"], [45444, 1, 10_000], [45444, 2, 20_000]]
+    ),
+    "a region that is no unit": table("quantity,region", "10,W", "20,W"),
+    "a column that says import": table("mwh,Import", "12,0", "20,0", "2,1"),
     "legacy columns": table("timeSeriesID,activeFlag,quantity", "a,Y,20", "a,Y,40", "a,N,7"),
     "legacy resolution": table("activeFlag,resolution,quantity", "Y,PT30M,20", "Y,PT30M,40"),
     "a row for each direction": table("mwh,Import/Export", "12,E", "20,Export", "2,I", "0,I"),

@@ -21,11 +21,12 @@ from tests.sources.half_hourly import (
     segment,
     zipped,
 )
-from tests.support import ENERGY
+from tests.support import ENERGY, slow
+from tnuos_pipeline.domain.kinds import MeteredUnit
 from tnuos_pipeline.domain.progress import Progress
 from tnuos_pipeline.schemas.output import DAILY_OUTPUT, METERED_OUTPUT
 from tnuos_pipeline.sources import limits
-from tnuos_pipeline.sources.half_hourly import csv_batches
+from tnuos_pipeline.sources.half_hourly import batches, csv_batches
 
 
 @pytest.fixture
@@ -57,19 +58,22 @@ def test_units_that_come_in_turns_are_each_given_their_own_rows(feeds, last):
     assert sum(feeds.figures(unit="T_B-1").values()) == 900
 
 
-def test_json_longer_than_a_block(feeds):
+def test_json_longer_than_a_block(tmp_path, monkeypatch):
+    monkeypatch.setattr(batches, "BLOCK_BYTES", 2000)
+    feeds = Feeds(tmp_path)
     padding = [RECORDS[0] | {"bmUnit": f"T_{n}"} for n in range(700)]
     feeds.write("metered/a.json", json.dumps({"data": [RECORDS[0], *padding, RECORDS[1]]}))
     assert feeds.energy() == (2, 30)
 
 
-def test_metered_unit_applies_only_where_the_header_is_silent(station):
-    station.settings('metered_unit = "MW"')
-    station.write("metered/a.json", json.dumps(RECORDS))
-    station.write(
+def test_metered_unit_applies_only_where_the_header_is_silent(feeds):
+    feeds.metered_unit = MeteredUnit.MW
+    feeds.write("metered/a.json", json.dumps(RECORDS))
+    feeds.write(
         "metered/b.csv", "bmUnitID,settlementDate,settlementPeriod,quantity", "T_A-1,2024-06-01,3,8"
     )
-    assert energy(station) == (3, 34)
+    assert feeds.energy() == (3, 34)
+    assert "metered/b.csv: It gives no unit, so is read as MW." in feeds.said("note")
 
 
 def test_national_grid_ids_resolve_through_the_unit_list(station):
@@ -282,13 +286,20 @@ class TestLimits:
         ("name", "start", "repeated", "count", "expected"),
         [
             ("metered/a.csv", OWN, "x", 14_000_000, "1 MB for one line"),
-            ("stations.csv", "station,zone\n", "A,1\n", 200_001, "200,000 rows"),
+            pytest.param(
+                "stations.csv", "station,zone\n", "A,1\n", 200_001, "200,000 rows", marks=slow
+            ),
             ("stations.csv", "station,zone\n", " ", 34_000_000, "32 MB"),
         ],
     )
     def test_other_limits(self, folder, name, start, repeated, count, expected):
         folder.station(alf=0.5).write(name, start + repeated * count)
         assert expected in folder.faults()
+
+    def test_too_many_rows_in_a_table(self, folder, monkeypatch):
+        monkeypatch.setattr(limits, "TABLE_ROWS", 200)
+        folder.station(alf=0.5).write("stations.csv", "station,zone\n" + "A,1\n" * 201)
+        assert "200 rows" in folder.faults()
 
     def test_too_many_rows(self, feeds, monkeypatch):
         monkeypatch.setattr(limits, "FEED_ROWS", 2)

@@ -63,6 +63,10 @@ def test_an_import_alone_is_negative(files):
     assert files.figures() == {("06-01", 1): -30, ("06-01", 2): 30}
 
 
+def test_net_exports_keep_their_sign(files):
+    assert files.write("metered/a", table("net_export_mwh", -3, 5)).energy() == (2, 2)
+
+
 def test_the_legacy_columns_cover_idle_units(files):
     merge = files.write("metered/a", METERED["legacy columns"]).read()
     assert merge.periods_with_rows["idle_omitted"].sum() == 2
@@ -101,6 +105,7 @@ def timed(header, *times):
         (table("mwh,import_export", "1,E", "1,"), "row 3: import_export is blank"),
         (table("mwh,import_export", "-1,E"), "marked as an export, but is negative"),
         (table("export_mwh", -1), "marked as an export, but is negative"),
+        (lines(f"{KEYS},mwh", ",,,MW", "T_A-1,2024-06-01,1,1"), "mwh (MW), lacking mwh or mw"),
         (table("import_mwh", 1), "holds imports, and no exports"),
         (table("mwh,resolution", "1,PT60M"), "'PT60M', which is not a half hour"),
         (table("mwh,multiplier", "1,1000"), "multiplier is '1000', which is not 1"),
@@ -111,7 +116,7 @@ def timed(header, *times):
         (segments("dataset,levelFrom,levelTo", "MELS,1,1"), "holds MELS (maximum export limits)"),
         (lines(f"mwh,{KEYS}", "1,T_A-1,2024-06-01,1", f"mw,{KEYS}"), "row 3: settlement_date"),
         (lines("date,SP,T_A-1 (MW),T_B-1", "2024-06-01,1,1,1"), "some do not"),
-        (lines("date,SP,T_A-1", "2024-06-01,1,x"), "row 2: figure is 'x'"),
+        (lines("date,SP,T_A-1", "2024-06-01,1,x"), "row 2: The figure under T_A-1 is 'x'"),
         (lines("bmUnit,date,0,1,2", "T_A-1,2024-06-01,1,1,1"), "numbered 0 to 2"),
         (lines("bmUnit,date,00:00,00:30", "T_A-1,2024-06-01,1,1"), "may be starts or ends"),
         (timed("timestamp", TIMES[0]), "'timestamp' does not say whether it is the start or"),
@@ -197,6 +202,7 @@ def test_a_file_that_cannot_be_read_is_named_for_what_it_is(files, content, what
         ("metered/a_kwh.csv", table("quantity", 1), "is named as kWh, but is read as MWh"),
         ("metered/a", table("recordType,mwh", "Guess,1"), "has records of the unknown type Guess"),
         ("metered/a", b'{"data": []}', "is empty"),
+        ("metered/a", table("mwh,code", "1,I"), "has I in the column 'code', which is read as"),
         ("metered/a", table("mwh"), "is empty"),
     ],
     ids=by_cause,

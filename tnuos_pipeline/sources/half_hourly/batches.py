@@ -13,7 +13,7 @@ from tnuos_pipeline.sources.cells import tidy
 from tnuos_pipeline.sources.files import Member
 from tnuos_pipeline.sources.half_hourly.calendar import Ints
 from tnuos_pipeline.sources.half_hourly.clues import SAMPLE_ROWS, Clues
-from tnuos_pipeline.sources.half_hourly.headers import header_score
+from tnuos_pipeline.sources.half_hourly.headers import header_score, with_units_beneath
 from tnuos_pipeline.sources.half_hourly.layouts import Layout, recognise
 from tnuos_pipeline.sources.half_hourly.refusals import UnrecognisedError
 from tnuos_pipeline.sources.half_hourly.strangers import EMPTY
@@ -50,6 +50,8 @@ def text_batch(layout: Layout, rows: Sequence[tuple[int, Cells]], style: NumberS
 
 def table_batch(header: Cells, rows: Sequence[tuple[int, Cells]], clues: Clues) -> Batch:
     """For rows that are already in memory."""
+    if rows and (with_units := with_units_beneath(header, rows[0][1])):
+        header, rows = with_units, rows[1:]
     sample = [*clues.first_rows(), *(cells for _, cells in rows[:SAMPLE_ROWS])]
     layout = recognise(header, replace(clues, first_rows=sample.copy))
     return text_batch(layout, rows, NumberStyle())

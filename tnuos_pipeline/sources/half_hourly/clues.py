@@ -9,7 +9,7 @@ from functools import cached_property
 from tnuos_pipeline.domain.kinds import MeteredUnit
 from tnuos_pipeline.domain.names import word_key
 from tnuos_pipeline.sources.cells import tidy
-from tnuos_pipeline.sources.half_hourly.flags import DIRECTION_ROLES, PLAIN_DIRECTIONS
+from tnuos_pipeline.sources.half_hourly.flags import DIRECTION_ROLES, NO, PLAIN_DIRECTIONS, YES
 from tnuos_pipeline.sources.half_hourly.headers import Header
 from tnuos_pipeline.sources.half_hourly.measures import OF_SOMETHING_ELSE, measure_named
 from tnuos_pipeline.sources.half_hourly.record_kinds import Kind, kind_of
@@ -69,13 +69,17 @@ class Clues:
         return {text for text in texts if not is_blank(text)}
 
 
-def _role_shown(key: str, texts: set[str]) -> str | None:
+def _role_shown(key: str, texts: set[str], flagged: bool) -> str | None:
+    """`flagged` is whether the table has a figure that a flag could be for."""
     if not texts:
         return None
     if key in ("unit", "units") and any(map(_LIKE_A_MEASURE.search, texts)):
         return "measure"
-    if all(map(measure_named, texts)) and not OF_SOMETHING_ELSE.search(key):
+    # A lone W is more often west, or a working day, than watts.
+    if all(map(measure_named, texts)) and "W" not in texts and not OF_SOMETHING_ELSE.search(key):
         return "measure"
+    if key in ("import", "export") and flagged and {text.lower() for text in texts} <= YES | NO:
+        return f"is_{key}"
     if {word_key(text) for text in texts} <= PLAIN_DIRECTIONS.keys():
         return None if _NO_DIRECTION.search(key) else "direction"
     if key == "sign" or texts == {"+", "-"}:
@@ -91,10 +95,11 @@ def with_roles_shown(header: Header, clues: Clues) -> Header:
         del roles["bm_unit"]
     taken = {each.place for each in (*header.by_period, *header.by_unit)} | set(roles.values())
     taken |= {each.place for each in header.figures if each.measure or each.name == "quantity"}
+    flagged = any("import" not in c.name and "export" not in c.name for c in header.figures)
     for place, cell in enumerate(header.cells):
         texts = set() if place in taken else clues.texts(place) - {cell}
-        role = _role_shown(header.keys[place], texts)
-        if role and not (role == "direction" and header.has(*DIRECTION_ROLES)):
+        role = _role_shown(header.keys[place], texts, flagged)
+        if role and not (role in DIRECTION_ROLES and header.has(*DIRECTION_ROLES)):
             roles.setdefault(role, place)
     figures = tuple(each for each in header.figures if each.place not in roles.values())
     return replace(header, roles=roles, figures=figures)

@@ -17,7 +17,12 @@ from tnuos_pipeline.sources import limits
 from tnuos_pipeline.sources.half_hourly import batches
 from tnuos_pipeline.sources.half_hourly.batches import Batch, text_batch
 from tnuos_pipeline.sources.half_hourly.clues import SAMPLE_ROWS, Clues
-from tnuos_pipeline.sources.half_hourly.headers import SURE_SCORE, header_score, read_header
+from tnuos_pipeline.sources.half_hourly.headers import (
+    SURE_SCORE,
+    header_score,
+    read_header,
+    with_units_beneath,
+)
 from tnuos_pipeline.sources.half_hourly.layouts import Layout, is_number, recognise
 from tnuos_pipeline.sources.half_hourly.strangers import headless_text
 from tnuos_pipeline.sources.numbers import NumberStyle
@@ -202,10 +207,14 @@ def csv_batches(stream: IO[bytes], clues: Clues, found: Findings) -> Iterator[Ba
     lines, separator, cells = _find_header(stream, label)
     blocks = line_blocks(stream, label)
     block = next(blocks, b"")
+    title, next_row = "".join(lines[:-1]).replace(separator, " "), len(lines) + 1
+    beneath = block[: block.find(b"\n") + 1]
+    named = with_units_beneath(cells, decode(beneath)[0].split(separator))
+    if named:
+        block, next_row = block[len(beneath) :] or next(blocks, b""), next_row + 1
     first_rows = partial(_first_rows, block[: _SAMPLE_BYTES + 1], separator, SAMPLE_ROWS)
-    title = "".join(lines[:-1]).replace(separator, " ")
-    layout = recognise(cells, replace(clues, first_rows=first_rows, title=title))
-    parser, next_row = _Parser(layout, cells, separator, label), len(lines) + 1
+    layout = recognise(named or cells, replace(clues, first_rows=first_rows, title=title))
+    parser = _Parser(layout, cells, separator, label)
     while block:
         batch, line_count = parser.batch(block, next_row, found)
         next_row += line_count

@@ -20,7 +20,7 @@ _DIRECTIONS = {
     **dict.fromkeys(("generation", "production", "+", "+1"), EXPORT),
     **dict.fromkeys(("consumption", "demand", "-", "-1"), IMPORT),
 }
-_YES, _NO = ("y", "yes", "true", "t", "1"), ("n", "no", "false", "f", "0")
+YES, NO = frozenset({"y", "yes", "true", "t", "1"}), frozenset({"n", "no", "false", "f", "0"})
 _HALF_HOUR = re.compile(
     r"(pt)?30(m|t|mins?|minutes?)?|(pt)?1800s?|0\.5h?|hh|half-?hour(ly)?|(0days)?0?0:30(:00)?"
 )
@@ -43,9 +43,9 @@ def read_direction(text: str) -> int:
 
 
 def read_yes(text: str) -> bool:
-    if tidy(text).lower() not in (*_YES, *_NO):
+    if tidy(text).lower() not in YES | NO:
         raise CellError("is neither yes nor no", "Write Y or N.")
-    return tidy(text).lower() in _YES
+    return tidy(text).lower() in YES
 
 
 def read_is_import(text: str) -> int:

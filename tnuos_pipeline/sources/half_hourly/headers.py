@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from tnuos_pipeline.domain.names import unit_id
 from tnuos_pipeline.sources.cells import tidy
-from tnuos_pipeline.sources.half_hourly.measures import WORDS, Measure, split_measure
+from tnuos_pipeline.sources.half_hourly.measures import WORDS, Measure, measure_named, split_measure
 from tnuos_pipeline.sources.sheets import header_key
 
 _SPAN = "(settlementperiod|period|halfhour|hh|sp|interval|delivery|datetime|timestamp|time)"
@@ -169,6 +169,21 @@ def _read_header(cells: tuple[str, ...]) -> Header:
 
 def read_header(cells: Sequence[object]) -> Header:
     return _read_header(tuple(tidy(cell)[:200] for cell in cells))
+
+
+def with_units_beneath(cells: Sequence[object], beneath: Sequence[object]) -> list[str] | None:
+    """If the row beneath a header gives its columns' units, the two as one header."""
+    texts = [tidy(cell) for cell in beneath]
+    if any(re.search("[0-9]", text) for text in texts) or not any(map(measure_named, texts)):
+        return None
+    header = read_header(cells)
+    keys = {place for role, place in header.roles.items() if not role.startswith("level")}
+    names = list(header.cells)
+    for place, (key, text) in enumerate(zip(header.keys, texts, strict=False)):
+        measure = measure_named(text)
+        if measure and place not in keys and not key.endswith(measure.lower()):
+            names[place] += f" ({measure})"
+    return names
 
 
 def header_score(cells: Sequence[object]) -> int:

@@ -134,7 +134,7 @@ def _by_period(header: Header, clues: Clues) -> Layout:
 def _one_column(header: Header, clues: Clues) -> Layout:
     folder, column = clues.reading.folder, figures.choose(header, clues)
     imports = [each for each in header.figures if "import" in each.name]
-    if "export" in column.name and not header.has(*DIRECTION_ROLES):
+    if "export" in column.name and "net" not in column.name and not header.has(*DIRECTION_ROLES):
         both = (replace(column, name="export"), *(replace(c, name="import") for c in imports[:1]))
         name = "exports less imports" if imports else "exports"
         return _spread_out(name, Spread("direction", both), header, clues)
@@ -181,6 +181,12 @@ def _remarks(layout: Layout, clues: Clues) -> dict[Remark, str]:
         remarks[Remark.UNIT_FROM_SETTING] = f"gives no unit, so is read as {measure}"
         if (named := measure_mentioned(clues.label)) not in (None, measure):
             remarks[Remark.NAME_DISAGREES] = f"is named as {named}, but is read as {measure}"
+    place = layout.columns.get("direction")
+    named = read_header(layout.header.cells).has("direction")
+    if place is not None and not named and clues.texts(place) == {"I"}:
+        remarks[Remark.DIRECTION_GUESSED] = (
+            f"has I in the column {layout.title('direction')!r}, which is read as import"
+        )
     kind = record_kinds.kind_in_name(clues.label)
     if kind and "record_type" not in layout.columns and not layout.marks:
         words = f"is named as {kind}, but is read as {layout.feed.in_words}"

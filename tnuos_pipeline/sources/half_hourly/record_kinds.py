@@ -62,6 +62,7 @@ def kind_of(text: str) -> Kind:
 
 def described(text: str) -> str:
     meaning, code = _lookup(_MEANINGS, word_key(text)), tidy(text)[:30]
+    code = code if code.isprintable() else repr(code)
     return f"{code} ({meaning})" if meaning else code
 
 

@@ -11,6 +11,7 @@ class Remark(StrEnum):
     ONLY_OTHER_RECORDS = "files_of_other_records"
     RECORD_TYPE_UNKNOWN = "record_type_unknown"
     NAME_DISAGREES = "file_name_disagrees"
+    DIRECTION_GUESSED = "direction_guessed"
     NO_ROWS = "files_without_rows"
 
 
@@ -20,5 +21,6 @@ REMEDIES = {
     Remark.ONLY_OTHER_RECORDS: "Move such files out of the folder, and check the PN is there.",
     Remark.RECORD_TYPE_UNKNOWN: "Remove any rows that are of something else.",
     Remark.NAME_DISAGREES: "Check which is right, and say so in a header or a column.",
+    Remark.DIRECTION_GUESSED: "If it means something else, remove the column.",
     Remark.NO_ROWS: "A service may answer so when it fails: download again, or remove such files.",
 }

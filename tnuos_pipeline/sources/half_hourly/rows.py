@@ -128,7 +128,10 @@ class Rows:
                     read(tidy(cell))
                 except CellError as raised:
                     error = raised
-            return complaint(self.layout.title(role), cell, error), error.remedy
+            title, spread = self.layout.title(role), self.layout.spread
+            if spread and role == "figure":
+                title = f"The figure under {self.cell(spread.role, position)}"
+            return complaint(title, cell, error), error.remedy
 
         self.reject(bad, describe)
 
