@@ -5,7 +5,9 @@ from argparse import Namespace
 
 from tnuos_pipeline.domain.findings import fault
 from tnuos_pipeline.reports.explain import Explainer, as_text, find_station
+from tnuos_pipeline.reports.working import settings_in_force
 from tnuos_pipeline.schemas.catalogue import RESULT_TABLES
+from tnuos_pipeline.schemas.workings import FLEET
 from tnuos_pipeline.store.layout import Store
 from tnuos_pipeline.store.publications import find_results
 from tnuos_pipeline.store.results import Results
@@ -27,6 +29,7 @@ def explain(arguments: Namespace) -> None:
     if not arguments.json:
         print(as_text(results, station, steps))
         return
+    details = next(iter(explainer.rows.all(FLEET, station)), {})
     answer = {
         "station": station,
         "charging_year": results.year,
@@ -37,5 +40,10 @@ def explain(arguments: Namespace) -> None:
             for table in RESULT_TABLES
             if "station" in table.schema
         },
+        "customer": details.get("customer"),
+        "drafted": details.get("drafted"),
+        "settings": settings_in_force(results),
+        "held_publications": results.manifest["held_publications"],
+        "product_version": results.manifest["product_version"],
     }
     print(json.dumps(answer, default=str, indent=1))

@@ -5,17 +5,32 @@ from collections.abc import Sequence
 
 from rapidfuzz import fuzz
 
-from tnuos_pipeline.domain.findings import fault
-from tnuos_pipeline.domain.kinds import Charge, InterlinkOption, Method
-from tnuos_pipeline.domain.money import figure, pounds
-from tnuos_pipeline.domain.names import did_you_mean, listed, name_key, word_key
+from tnuos_pipeline.domain.findings import Severity, fault
+from tnuos_pipeline.domain.kinds import Method
+from tnuos_pipeline.domain.money import pounds
+from tnuos_pipeline.domain.names import counted, did_you_mean, listed, name_key, word_key
 from tnuos_pipeline.reports.explain_alfs import alf_steps
-from tnuos_pipeline.reports.explain_wider import per_kw, wider_working
+from tnuos_pipeline.reports.explain_bill import bill_step, interlink_step, invoice_step, lines_step
+from tnuos_pipeline.reports.explain_capacity import capacity_step, drafted_step
+from tnuos_pipeline.reports.explain_output import output_step
+from tnuos_pipeline.reports.explain_wider import wider_step
+from tnuos_pipeline.reports.explain_winter import winter_step
+from tnuos_pipeline.reports.findings import in_words
 from tnuos_pipeline.reports.terminal import WIDTH, step_lines
-from tnuos_pipeline.reports.working import CHARGE_NAMES, MARKS, METHOD_NAMES, StationRows, Step
-from tnuos_pipeline.schemas import billing, charges, workings
-from tnuos_pipeline.schemas.inputs import WIDER_TARIFFS, tariff_origin
-from tnuos_pipeline.schemas.table import Row, row_by
+from tnuos_pipeline.reports.working import (
+    MARKS,
+    METHOD_NAMES,
+    StationResults,
+    StationRows,
+    Step,
+    as_set,
+    by_first_release,
+    settings_in_force,
+)
+from tnuos_pipeline.schemas import workings
+from tnuos_pipeline.schemas.charges import FINDINGS
+from tnuos_pipeline.schemas.inputs import WIDER_TARIFFS
+from tnuos_pipeline.schemas.table import row_by
 from tnuos_pipeline.store.results import Results
 
 _SAME_BUT_FOR_A_SLIP = 85
@@ -41,219 +56,72 @@ def find_station(results: Results, typed: str) -> str:
     )
 
 
+def _settings_step(results: Results) -> Step:
+    step, settings = Step("Settings in force"), settings_in_force(results)
+    if by_first_release(results):
+        step.say(
+            "Release 1.0.0 made these results, and they are described by its rules. A setting "
+            "that it did not have is shown with the reading that it took."
+        )
+    step.say(", ".join(f"{name} = {as_set(value)}" for name, value in settings.items()) + ".")
+    return step
+
+
 class Explainer:
     def __init__(self, results: Results, only: str | None = None) -> None:
         self.results, self.rows = results, StationRows(results, only)
-        self.tariffs = row_by(results(WIDER_TARIFFS), "zone")
+        self._tariffs = row_by(results(WIDER_TARIFFS), "zone")
+        self._settings = _settings_step(results)
+        self._general_warnings = results(FINDINGS).filter(
+            results(FINDINGS)["station"].is_null(), severity=Severity.WARNING.value
+        )["code"]
 
     def steps(self, name: str) -> list[Step]:
-        if exempt := self.rows.all(workings.NOT_LIABLE, name):
-            step = Step("Not liable")
-            step.say(f"It pays nothing: {exempt[0]['reason']} [NESO].")
-            return [step]
-        station = self.rows.one(workings.FLEET, name)
-        billed = self.results.billed
-        others = [
-            method for method in Method if method is not billed and station["multi_technology"]
-        ]
-        steps = [
-            self._capacity(station),
-            *alf_steps(self.rows, name),
-            self._wider(station, billed),
-            self._winter(station),
-            self._interlinks(name),
-            self._other_lines(name),
-            self._bill(name),
-            *(self._wider(station, method) for method in others),
-            self._findings(name),
-        ]
+        station = StationResults(self.rows, name)
+        if exempt := station.all(workings.NOT_LIABLE):
+            steps = [Step("Not liable"), self._findings(station)]
+            steps[0].say(f"It pays nothing: {exempt[0]['reason']} [NESO].")
+        else:
+            steps = self._liable(station)
         return [step for step in steps if step.blocks]
 
-    def _capacity(self, station: Row) -> Step:
-        step = Step("Capacity")
-        step.say(
-            f"It is in zone {station['zone']}. Its TEC is {figure(station['tec_mw'])} MW, the "
-            f"highest held in the year [NESO, FMR], from {station['tec_source']}."
-        )
-        plants = self.rows.all(workings.TECHNOLOGIES, station["station"])
-        step.table(
-            ("Technology", "Category", "CAP MW"),
-            (
-                (p["technology"], p["category"].replace("_", " "), figure(p["max_capacity_mw"]))
-                for p in plants
-            ),
-        )
-        if station["multi_technology"]:
-            step.say(
-                "Each technology has its own BM Units, so it is a multi-technology station [FMR]. "
-                f"The baseline charges it all as {station['predominant_technology']}."
-            )
-        else:
-            why = "Its technologies share a meter" if len(plants) > 1 else "It has one technology"
-            step.say(f"{why}, so all three methods give the same charge [FMR].")
-        return step
-
-    def _working(self, step: Step, station: Row, method: Method, final: bool) -> None:
-        name = station["station"]
-        charged = self.rows.all(charges.TECHNOLOGY_CHARGES, name, method=method)
-        plants = {row["technology"]: row for row in self.rows.all(workings.TECHNOLOGIES, name)}
-        tec_mw = self.rows.one(workings.CHARGEABLE_CAPACITY, name)[
-            "winter_peak_mw" if final else "tec_mw"
+    def _liable(self, station: StationResults) -> list[Step]:
+        billed, tariff = self.results.billed, self._tariffs[station.details["zone"]]
+        others = [method for method in Method if method is not billed and station.is_split]
+        return [
+            drafted_step(station),
+            capacity_step(station),
+            output_step(station),
+            *alf_steps(station),
+            wider_step(station, tariff, billed),
+            winter_step(station, tariff),
+            interlink_step(station),
+            lines_step(station),
+            bill_step(station),
+            invoice_step(station),
+            *(wider_step(station, tariff, method) for method in others),
+            self._findings(station),
+            self._settings,
         ]
-        in_effect = method if station["multi_technology"] else Method.BASELINE
-        wider_working(
-            step, charged, plants, self.tariffs[station["zone"]], in_effect, tec_mw, final
-        )
 
-    def _wider(self, station: Row, method: Method) -> Step:
-        billed = method is self.results.billed
-        under = f" under {METHOD_NAMES[method]}" if station["multi_technology"] else ""
-        step = Step(
-            f"Wider charge{under}" if billed else f"For comparison: the wider charge{under}"
-        )
-        if billed:
-            origin = tariff_origin(self.tariffs[station["zone"]])
-            step.say(
-                f"Tariffs are from {origin}. 1 MW is 1,000 kW; each line is rounded to the penny "
-                "[ours]."
-            )
-        if method is Method.WACM1 and station["multi_technology"]:
-            step.say(
-                "Each tariff part has its own capacity. MTPSTEC is a technology's share of TEC. "
-                "MTPSTECPK shares TEC among those that pay Peak. MTPSECS shares it by effective "
-                "capacity E, where EALF is the ALF for Conventional Carbon and otherwise 1 [A8]."
-            )
-        self._working(step, station, method, final=False)
-        return step
-
-    def _winter(self, station: Row) -> Step:
-        step, name, billed = Step("Winter peaks"), station["station"], self.results.billed
-        peaks = self.rows.all(workings.WINTER_PEAKS, name)
-        negative = self.rows.all(charges.TECHNOLOGY_CHARGES, name, method=billed, reconciled=True)
-        if peaks:
-            step.say(
-                "The three highest metered half hours from November to February, at least ten "
-                "clear days apart, are each capped at TEC and averaged [NESO]."
-            )
-            step.table(
-                ("Of", "Date", "Period", "Metered MW", "Counted MW"),
-                (
-                    (
-                        p["technology"] or "station",
-                        p["settlement_date"],
-                        p["settlement_period"],
-                        figure(p["metered_mw"]),
-                        figure(p["mw"]),
-                    )
-                    for p in peaks
-                ),
-            )
-            own = " + ".join(figure(p["mw"]) for p in peaks if not p["technology"])
-            mean = self.rows.one(workings.CHARGEABLE_CAPACITY, name)["winter_peak_mw"]
-            step.formula(f"Winter peak capacity = ({own}) ÷ 3 = {figure(mean)} MW")
-        if not negative:
-            step.say("No wider charge is negative, so the final wider charge is the initial one.")
-        elif peaks:
-            step.say(
-                "A wider charge is negative, so it is reworked with winter peaks in place of TEC "
-                "and CAP [NESO, FMR]."
-            )
-            self._working(step, station, billed, final=True)
-        else:
-            step.say(
-                "A wider charge is negative, so the final charge waits for the winter's metered "
-                "data [NESO]."
-            )
-        return step
-
-    def _interlinks(self, name: str) -> Step:
-        step = Step("Interlink shares")
-        for link in self.rows.all(charges.INTERLINK_CHARGES, name):
-            title, options = link["interlink"], self.results(charges.INTERLINK_OPTIONS)
-            step.say(
-                f"{title}: its share is {figure(link['share'])} ({link['basis']}), fixed in "
-                f"{link['fixing_year']} for the price control [242]. A formula share is the "
-                "station's measure over the sum of measures."
-            )
-            ends = options.filter("in_use", interlink=title).to_dicts()
-            labels = {
-                "tec_mw": "TEC MW",
-                "alf": "ALF",
-                "main_circuit_mw": "Main circuit MW",
-                "measure": "Measure",
-            }
-            labels |= {f"share_{option}": f"Share under {option}" for option in InterlinkOption}
-            step.table(
-                (f"In {link['fixing_year']}", *(end["station"] for end in ends)),
-                (
-                    (label, *("-" if e[key] is None else figure(e[key]) for e in ends))
-                    for key, label in labels.items()
-                ),
-            )
-            step.formula(
-                f"Tariff = share × revenue ÷ initial TEC = {figure(link['share'])} × "
-                f"{pounds(link['revenue_gbp'])} ÷ {figure(link['initial_tec_mw'])} MW = "
-                f"{per_kw(link['tariff_gbp_per_kw'])}"
-            )
-        return step
-
-    def _other_lines(self, name: str) -> Step:
-        step = Step("Local and other charges")
-        for line in self.rows.all(charges.CHARGE_LINES, name, billed=True):
-            if Charge(line["kind"]).group == "wider":
-                continue
-            title = CHARGE_NAMES[line["kind"]] + (f" ({line['item']})" if line["item"] else "")
-            step.say(f"{title} is charged on {line['rule']}.")
-            if line["tariff_gbp_per_kw"] is None:
-                step.formula(f"{title} = not known, and left out of the total")
-                continue
-            rate = per_kw(line["tariff_gbp_per_kw"])
-            step.formula(
-                f"{title} = {figure(line['capacity_mw'])} MW × {rate} = "
-                f"{pounds(line['initial_gbp'])}"
-            )
-            if line["final_capacity_mw"] not in (None, line["capacity_mw"]):
-                step.formula(
-                    f"At year end = {figure(line['final_capacity_mw'])} MW × {rate} = "
-                    f"{pounds(line['final_gbp'])}"
-                )
-        return step
-
-    def _bill(self, name: str) -> Step:
-        step, bill = Step("The bill"), self.rows.one(charges.STATION_CHARGES, name, billed=True)
-        parts = [
-            ("Wider", bill["wider_initial_gbp"], bill["wider_final_gbp"]),
-            ("Local", bill["local_initial_gbp"], bill["local_final_gbp"]),
-            *(
-                (title, bill[key], bill[key])
-                for title, key in (
-                    ("Interlinks", "interlink_gbp"),
-                    ("STTEC and LDTEC", "short_term_gbp"),
-                )
-                if bill[key] != 0
-            ),
-            ("Total", bill["total_initial_gbp"], bill["total_final_gbp"]),
-        ]
-        step.table(
-            ("", "Initial", "Final"), ((title, pounds(a), pounds(b)) for title, a, b in parts)
-        )
-        if bill["total_lacks"]:
-            step.say(f"The total lacks {bill['total_lacks']} charges that are not known.")
-        invoices = self.rows.all(billing.MONTHLY_INVOICES, name)
-        balance = self.rows.one(billing.RECONCILIATION, name)["balance_gbp"]
-        step.say(
-            "Each month's invoice is what is left of the liability over the months remaining "
-            "[NESO]: "
-            f"{pounds(invoices[0]['invoice_gbp'])} in April and "
-            f"{pounds(invoices[-1]['invoice_gbp'])} "
-            f"in March. The balance to pay at year end is {pounds(balance)}."
-        )
-        return step
-
-    def _findings(self, name: str) -> Step:
+    def _findings(self, station: StationResults) -> Step:
+        """Warnings first, and the dearest first among them."""
         step = Step("Findings")
-        for finding in self.rows.all(charges.FINDINGS, name):
-            step.say(f"{finding['severity'].capitalize()}: {finding['message']}")
+        for finding in sorted(
+            station.all(FINDINGS),
+            key=lambda row: (row["severity"] != Severity.WARNING, -(row["at_stake_gbp"] or 0)),
+        ):
+            stake = finding["at_stake_gbp"]
+            about = [finding["code"], stake is not None and f"{pounds(stake)} at stake"]
+            label = f" ({', '.join(filter(None, about))})" if any(about) else ""
+            words = in_words(finding | {"station": None})
+            step.say(f"{finding['severity'].capitalize()}{label}: {words}")
+        if count := len(self._general_warnings):
+            codes = listed(self._general_warnings.drop_nulls().unique(maintain_order=True))
+            step.say(
+                f"findings.csv also has {counted(count, 'warning')} about no one station"
+                + (f": {codes}." if codes else ".")
+            )
         return step
 
 

@@ -3,10 +3,15 @@
 from collections.abc import Mapping
 from math import fsum
 
-from tnuos_pipeline.domain.kinds import Category, Method
-from tnuos_pipeline.domain.money import figure, pounds, total
-from tnuos_pipeline.reports.working import CHARGE_NAMES, Step
+from tnuos_pipeline.domain.kinds import AlfBasis, Category, Method, NotShared
+from tnuos_pipeline.domain.money import pounds, total
+from tnuos_pipeline.reports import arithmetic
+from tnuos_pipeline.reports.arithmetic import Term, lesser, megawatts, number
+from tnuos_pipeline.reports.working import CHARGE_NAMES, METHOD_NAMES, StationResults, Step
+from tnuos_pipeline.schemas.charges import TECHNOLOGY_CHARGES
+from tnuos_pipeline.schemas.inputs import tariff_origin
 from tnuos_pipeline.schemas.table import Row
+from tnuos_pipeline.schemas.workings import CHARGEABLE_CAPACITY, TECHNOLOGIES
 
 PARTS = {
     "wider_peak": ("mtpstecpk_mw", "peak", "peak_gbp"),
@@ -30,12 +35,37 @@ _CATEGORY_RULES = {
 }
 
 
-def per_kw(tariff: float) -> str:
-    return f"{'-' if tariff < 0 else ''}£{figure(abs(tariff))}/kW"
+_ORIGINAL_ALFS = {
+    AlfBasis.STATION_TEC: "over the station's TEC [A8]",
+    AlfBasis.MTPSTEC: "over its MTPSTEC, as the report's Examples 7 and 8 do [FMR]",
+}
+_NOT_SHARED = {
+    NotShared.FORMULA: "Not Shared is charged on MTPSECS, as the annex's formula has it [A8]",
+    NotShared.ANNEX_8: "Not Shared is multiplied by EALF again, as the annex's figures are [A8]",
+}
 
 
-def _share(weight: float, whole: float, tec_mw: float) -> str:
-    return f"{figure(weight)} ÷ {figure(whole)} × {figure(tec_mw)}" if whole else "0"
+def _share(weights: Mapping[str, float], technology: str, tec_mw: float) -> Term:
+    whole = fsum(weights.values())
+    return number(weights[technology]) / number(whole) * number(tec_mw) if whole else number(0)
+
+
+def _lines(step: Step, row: Row, tariff: Row, method: Method, not_shared: NotShared) -> None:
+    for kind, (capacity, rate, amount) in PARTS.items():
+        basis = megawatts(row[capacity])
+        if kind == "wider_shared":
+            basis = number(row["alf"]) * basis
+        elif kind == "wider_not_shared" and row["ealf"] != 1:
+            if method is not Method.WACM1:
+                basis = number(row["ealf"]) * megawatts(row["mtpstec_mw"])
+            elif not_shared is NotShared.ANNEX_8:
+                basis = number(row["ealf"]) * basis
+        step.charge(CHARGE_NAMES[kind], basis * arithmetic.tariff(tariff[rate]), row[amount])
+
+
+def _at_year_end(row: Row) -> Row:
+    columns = (name for capacity, _, amount in PARTS.values() for name in (capacity, amount))
+    return row | {name: row[f"final_{name}"] for name in columns}
 
 
 def wider_working(
@@ -46,53 +76,89 @@ def wider_working(
     method: Method,
     tec_mw: float,
     final: bool = False,
+    not_shared: NotShared = NotShared.FORMULA,
 ) -> None:
     """`method` is the one in effect: the baseline for a station that is not split."""
-    prefix = "final_" if final else ""
-    cap = {
-        row["technology"]: row["winter_peak_mw"]
-        if final
-        else plants[row["technology"]]["max_capacity_mw"]
-        for row in charged
-    }
+    rows = {row["technology"]: _at_year_end(row) if final else row for row in charged}
+    cap = {technology: plants[technology]["max_capacity_mw"] for technology in rows}
     at_peak = {t: mw for t, mw in cap.items() if plants[t]["category"] != Category.INTERMITTENT}
-    effective = {row["technology"]: row["ealf"] * cap[row["technology"]] for row in charged}
-    for row in charged:
-        technology = row["technology"]
+    effective = {t: row["ealf"] * cap[t] for t, row in rows.items()}
+    for technology, row in rows.items():
         if final and not row["reconciled"]:
             step.say(f"{technology} was not negative, so keeps its initial charge [ours].")
             continue
-        mw = {name: figure(row[prefix + name]) for name, _, _ in PARTS.values()}
         step.say(f"{technology}: {_CATEGORY_RULES[plants[technology]['category']]}")
         if method is not Method.BASELINE:
-            share = _share(cap[technology], fsum(cap.values()), tec_mw)
-            step.formula(f"MTPSTEC = CAP ÷ ΣCAP × TEC = {share} = {mw['mtpstec_mw']} MW [FMR]")
+            share = _share(cap, technology, tec_mw)
+            step.capacity("MTPSTEC = CAP ÷ ΣCAP × TEC", share, row["mtpstec_mw"], "[FMR]")
         if method is Method.WACM1:
+            own = number(cap[technology])
             if technology in at_peak:
-                share = _share(cap[technology], fsum(at_peak.values()), tec_mw)
-                step.formula(
-                    f"MTPSTECPK = min(its share of TEC among those that pay Peak, CAP) = "
-                    f"min({share}, {figure(cap[technology])}) = {mw['mtpstecpk_mw']} MW [A8]"
-                )
-            own = effective[technology]
-            step.formula(
-                f"E = EALF × CAP = {figure(row['ealf'])} × {figure(cap[technology])} = "
-                f"{figure(own)} MW"
-            )
-            step.formula(
-                "MTPSECS = min(E ÷ ΣE × TEC, E) = "
-                f"min({_share(own, fsum(effective.values()), tec_mw)}, "
-                f"{figure(own)}) = {mw['mtpsecs_mw']} MW [A8]"
-            )
-        for kind, (capacity, rate, amount) in PARTS.items():
-            basis = f"{mw[capacity]} MW"
-            if kind == "wider_shared":
-                basis = f"{figure(row['alf'])} × {basis}"
-            elif kind == "wider_not_shared" and method is not Method.WACM1 and row["ealf"] != 1:
-                basis = f"{figure(row['ealf'])} × {mw['mtpstec_mw']} MW"
-            step.formula(
-                f"{CHARGE_NAMES[kind]} = {basis} × {per_kw(tariff[rate])} = "
-                f"{pounds(row[prefix + amount])}"
-            )
-    whole = total(row[prefix + amount] for row in charged for _, _, amount in PARTS.values())
+                name = "MTPSTECPK = min(its share of TEC among those that pay Peak, CAP)"
+                share = lesser(_share(at_peak, technology, tec_mw), own)
+                step.capacity(name, share, row["mtpstecpk_mw"], "[A8]")
+            step.capacity("E = EALF × CAP", number(row["ealf"]) * own, effective[technology])
+            share = lesser(_share(effective, technology, tec_mw), number(effective[technology]))
+            step.capacity("MTPSECS = min(E ÷ ΣE × TEC, E)", share, row["mtpsecs_mw"], "[A8]")
+        _lines(step, row, tariff, method, not_shared)
+    whole = total(row[amount] for row in rows.values() for _, _, amount in PARTS.values())
     step.formula(f"{'Final wider' if final else 'Wider'} charge = {pounds(whole)}")
+
+
+def station_working(
+    step: Step,
+    station: StationResults,
+    tariff: Row,
+    method: Method,
+    peaks_mw: Mapping[str, float] | None = None,
+) -> None:
+    """With each technology's winter peak capacity, it is the working of the final charge."""
+    plants = {row["technology"]: row for row in station.all(TECHNOLOGIES)}
+    final = peaks_mw is not None
+    if peaks_mw is not None:
+        plants = {t: row | {"max_capacity_mw": peaks_mw.get(t, 0.0)} for t, row in plants.items()}
+    wider_working(
+        step,
+        station.all(TECHNOLOGY_CHARGES, method=method),
+        plants,
+        tariff,
+        method if station.is_split else Method.BASELINE,
+        station.one(CHARGEABLE_CAPACITY)["winter_peak_mw" if final else "tec_mw"],
+        final,
+        station.settings.wacm1_not_shared,
+    )
+
+
+def _why_billed(station: StationResults) -> str:
+    if station.results.manifest.get("method_override"):
+        return "was chosen for this run (--method)"
+    if station.settings.method:
+        return f"is set in tnuos.toml {station.setting('method')}"
+    return "is the default for the year [FMR], as no method is set"
+
+
+def wider_step(station: StationResults, tariff: Row, method: Method) -> Step:
+    billed, settings = method is station.results.billed, station.settings
+    under = f" under {METHOD_NAMES[method]}" if station.is_split else ""
+    step = Step(f"Wider charge{under}" if billed else f"For comparison: the wider charge{under}")
+    if billed:
+        chosen = f" {station.setting('publication')}" if settings.publication else ""
+        step.say(
+            f"Tariffs are from {tariff_origin(tariff)}{chosen}. 1 MW is 1,000 kW; each line is "
+            "rounded to the penny [ours]."
+            + (f" {METHOD_NAMES[method]} {_why_billed(station)}." if station.is_split else "")
+        )
+    if station.is_split and method is Method.ORIGINAL:
+        step.say(
+            f"Each technology's ALF is taken {_ORIGINAL_ALFS[settings.original_alf_basis]} "
+            f"{station.setting('original_alf_basis')}."
+        )
+    if station.is_split and method is Method.WACM1:
+        step.say(
+            "Each tariff part has its own capacity. MTPSTEC is a technology's share of TEC. "
+            "MTPSTECPK shares TEC among those that pay Peak. MTPSECS shares it by effective "
+            "capacity E, where EALF is the ALF for Conventional Carbon and otherwise 1 [A8]. "
+            f"{_NOT_SHARED[settings.wacm1_not_shared]} {station.setting('wacm1_not_shared')}."
+        )
+    station_working(step, station, tariff, method)
+    return step

@@ -5,7 +5,11 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
+from tnuos_pipeline.domain.money import figure, pounds, six_places, to_penny
+from tnuos_pipeline.domain.settings import Settings
+from tnuos_pipeline.reports.arithmetic import Term
 from tnuos_pipeline.rules.wider.sites import SiteTables, WiderReading
+from tnuos_pipeline.schemas.histories import ALF_HISTORY
 from tnuos_pipeline.schemas.inputs import WIDER_TARIFFS
 from tnuos_pipeline.schemas.table import Row, Table, rows_by
 from tnuos_pipeline.schemas.workings import FLEET, STATION_ALFS, TECHNOLOGIES, TECHNOLOGY_ALFS
@@ -49,8 +53,35 @@ class Step:
     def formula(self, text: str) -> None:
         self.blocks.append({"formula": text})
 
+    def charge(self, name: str, working: Term, gbp: float) -> None:
+        self.formula(f"{name} = {working.giving(gbp, to_penny)} {pounds(gbp)}")
+
+    def capacity(self, name: str, working: Term, mw: float, mark: str = "") -> None:
+        result = f"{figure(six_places(mw))} MW {mark}".rstrip()
+        self.formula(f"{name} = {working.giving(mw, six_places)} {result}")
+
+    def factor(self, name: str, working: Term | None, value: float) -> None:
+        sum_shown = f"{working.giving(value, six_places)} " if working else ""
+        self.formula(f"{name} = {sum_shown}{six_places(value):.6f}")
+
     def table(self, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         self.blocks.append({"header": list(header), "rows": [list(map(str, row)) for row in rows]})
+
+
+def as_set(value: object) -> str:
+    """A setting's value, as tnuos.toml has it."""
+    return f'"{value}"' if isinstance(value, str) else str(value).lower()
+
+
+def settings_in_force(results: Results) -> dict[str, object]:
+    """With the method that was billed, however it was chosen."""
+    chosen = vars(results.settings) | {"method": results.billed}
+    return {k: v for k, v in chosen.items() if v is not None and not k.endswith("_url")}
+
+
+def by_first_release(results: Results) -> bool:
+    """Release 1.0.0 had other rules for the register, gaps, finals, peaks and invoices."""
+    return not results.has(ALF_HISTORY)
 
 
 def site_tables(results: Results) -> SiteTables:
@@ -81,3 +112,30 @@ class StationRows:
 
     def one(self, table: Table, station: str, **equal: object) -> Row:
         return self.all(table, station, **equal)[0]
+
+
+class StationResults:
+    """One station's part of the results."""
+
+    def __init__(self, rows: StationRows, name: str) -> None:
+        self.rows, self.name, self.results = rows, name, rows.results
+        self.settings: Settings = rows.results.settings
+        self.by_first_release = by_first_release(rows.results)
+
+    def all(self, table: Table, **equal: object) -> list[Row]:
+        return self.rows.all(table, self.name, **equal)
+
+    def one(self, table: Table, **equal: object) -> Row:
+        return self.all(table, **equal)[0]
+
+    @property
+    def details(self) -> Row:
+        return self.one(FLEET)
+
+    @property
+    def is_split(self) -> bool:
+        return bool(self.details["multi_technology"])
+
+    def setting(self, name: str) -> str:
+        """To cite beside the rule that it chooses."""
+        return f"({name} = {as_set(getattr(self.settings, name))})"
