@@ -204,7 +204,7 @@ def test_equal_technologies_get_a_predominant_one(country):
 
 
 def test_a_unit_begins_with_its_first_output_after_a_long_silence(country, folder):
-    folder.energy("T_ASHB-1", 2023, 100)
+    folder.energy("T_ASHB-1", 2023, between("2023-08-01", "2024-03-31").cast(float))
     folder.energy("T_ASHBB-1", 2023, between("2023-10-01", "2024-03-31").cast(float))
     folder.energy("T_SPHLW-1", 2023, 10, only=between("2023-12-05", "2024-03-31"))
     folder.energy("T_DPBKO-1", 2023, 10, only=between("2023-05-01", "2024-03-31"))

@@ -55,6 +55,11 @@ def test_what_the_tables_lack_or_contradict_is_written_beside_them(country):
     assert country.cells("tec_to_add.csv", "tec_mw", station="My Hill") == [("60",), ("50",)]
 
 
+def test_choosing_the_runner_up_is_no_contradiction(country):
+    country.write("stations.csv", "station,zone,customer\nEdgeton,2,Town Heat Ltd\n")
+    assert not country.draft("Edgeton").plan.changes
+
+
 def test_a_later_issue_and_a_new_unit_show_up_and_earlier_notes_are_kept(country):
     first = country.draft().notes
     kept = country.files()

@@ -19,8 +19,11 @@ _KM_NORTH = 111.2
 _KM_EAST = _KM_NORTH * cos(radians(55))
 # NESO calls its shapes indicative, so a point this near another zone may be in it.
 _NEAR_A_BORDER_KM = 3
+# The shapes cut corners off the coast, but not this much: a zone may be missing from them.
+_FAR_KM = 15
 # Another zone is a rival if a site in it is less than this much further along the circuits.
 _RIVAL_TIMES, _RIVAL_PLUS_KM = 1.5, 10
+_NEARBY_KM = 120
 
 
 def _spot(point: SupplyPoint) -> Spot:
@@ -62,7 +65,7 @@ class Atlas:
         away = sorted((shape.distance(point), zone) for zone, shape in self._outlines.items())
         (outside_km, zone), (next_km, other) = away[0], away[:2][-1]
         evidence = f"{what} is {f'{outside_km:.0f} km from' if outside_km else 'in'} zone {zone}"
-        if other != zone and next_km - outside_km < _NEAR_A_BORDER_KM:
+        if other != zone and (next_km - outside_km < _NEAR_A_BORDER_KM or outside_km > _FAR_KM):
             evidence += f", {next_km:.0f} km from zone {other}"
             return Estimate(zone, Sureness.UNSURE, evidence, other)
         return Estimate(zone, Sureness.LIKELY, evidence)
@@ -73,14 +76,19 @@ class Atlas:
         every = Counter(zone.value for zone in self._points.values())
         return sorted(inside, key=lambda z: -self._outlines[z].area * inside[z] / every[z])
 
+    def _known_near(
+        self, place: Place, most_km: float | None
+    ) -> list[tuple[Place, float, Estimate[int]]]:
+        reached = self._circuits.reach(place.code, most_km).items()
+        return [
+            (self.places.by_code[c], km, self._known[c]) for c, km in reached if c in self._known
+        ]
+
     def zone_of(self, place: Place) -> Estimate[int] | None:
         """By its own position if that is known, or else by where its circuits put it."""
         if place.code in self._known or place.code not in self._between:
             return self._known.get(place.code)
-        reached = self._circuits.reach(place.code).items()
-        near = [
-            (self.places.by_code[c], km, self._known[c]) for c, km in reached if c in self._known
-        ]
+        near = self._known_near(place, _NEARBY_KM) or self._known_near(place, None)
         nearest, nearest_km, its_zone = near[0]
         beside = f"{nearest_km:.0f} km along the circuits from {nearest}"
         if its_zone.sureness is Sureness.PUBLISHED and nearest_km < _RIVAL_PLUS_KM:

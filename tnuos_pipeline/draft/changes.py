@@ -5,7 +5,7 @@ from dataclasses import fields
 from enum import StrEnum
 from typing import Any
 
-from tnuos_pipeline.domain.kinds import Connection, Product, Technology
+from tnuos_pipeline.domain.kinds import Connection, Technology
 from tnuos_pipeline.domain.names import name_key
 from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.draft.estimates import Estimate, Sureness
@@ -14,6 +14,8 @@ from tnuos_pipeline.draft.fleet import Station
 from tnuos_pipeline.draft.local_details import MITS
 from tnuos_pipeline.draft.pricing import Pricing, Terms
 from tnuos_pipeline.draft.tables import estimates_in, shown, station_cells, tec_of
+from tnuos_pipeline.rules.capacity.holdings import own_holding, year_tec
+from tnuos_pipeline.rules.capacity.stations import stations_of
 from tnuos_pipeline.schemas.inputs import APPENDIX_C, GENERIC_ALFS, STATIONS, TEC_HISTORY
 from tnuos_pipeline.schemas.table import Row, Table
 
@@ -46,11 +48,11 @@ def _change(
 
 
 def _differs(column: str, yours: Any, drafted: Estimate[Any], pricing: Pricing) -> bool:
-    """A guess contradicts nothing, and nor does another way to the same tariff."""
+    """A guess contradicts nothing. Nor is a runner-up, or another way to one tariff, wrong."""
     if drafted.value is None or (yours is not None and drafted.sureness is Sureness.GUESS):
         return False
-    if yours is None:
-        return True
+    if yours is None or yours == drafted.runner_up:
+        return yours is None
     if column == "substation_tec_mw":
         large_mw = pricing.parameters.large_substation_mw
         return bool((yours >= large_mw) != (drafted.value >= large_mw))
@@ -99,23 +101,11 @@ def _of_units(station: Station, existing: Existing, pricing: Pricing) -> Iterato
 
 
 def own_tec_mw(station: Station, existing: Existing, year: ChargingYear) -> float:
-    """The TEC that a run would take: the user's rows from the first one on, else the register's."""
-    rows = [row for row in existing.of(TEC_HISTORY, station.name) if row["product"] == Product.TEC]
-    rows.sort(key=lambda row: row["effective_from"])
-    levels = [
-        each for each in station.project.levels if not rows or each[0] < rows[0]["effective_from"]
-    ]
-    levels += [
-        (
-            row["effective_from"],
-            row["tec_mw"] * ((row["effective_to"] or year.last_day) >= year.first_day),
-        )
-        for row in rows
-    ]
-    opening = [mw for day, mw in levels if day <= year.first_day][-1:]
-    return max(
-        opening + [mw for day, mw in levels if year.first_day < day <= year.last_day], default=0.0
-    )
+    """The TEC that a run would take from the user's `tec` rows and the register."""
+    (listed,) = stations_of(STATIONS.frame([{"station": station.name}]))
+    holding = own_holding(listed, existing.of(TEC_HISTORY, station.name))
+    holding = holding._replace(project=station.project.listings)
+    return year_tec(holding, year) if holding.project or holding.permanent else 0.0
 
 
 def station_changes(station: Station, existing: Existing, pricing: Pricing) -> Iterator[Row]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from tnuos_pipeline.domain.kinds import AlfBasis, Connection, Method, Technology
@@ -37,16 +38,20 @@ def terms_of(station: Station) -> Terms:
     return Terms(zone, station.technology, tec_mw, station.connection.value, **local)
 
 
-def _by_name(tariffs: Mapping[str, float], name: str | None) -> float:
-    return next((each for key, each in tariffs.items() if name_key(key) == name_key(name or "")), 0)
-
-
 @dataclass(frozen=True)
 class Pricing:
     zones: Mapping[int, ZoneTariff]
     generic_alfs: Mapping[Technology, float]
     local: LocalPrices
     parameters: Parameters
+
+    @cached_property
+    def _circuits(self) -> dict[str, float]:
+        return {name_key(name): tariff for name, tariff in self.local.circuits.items()}
+
+    @cached_property
+    def _offshore(self) -> dict[str, float]:
+        return {name_key(name): tariff for name, tariff in self.local.offshore.items()}
 
     def _wider_gbp(self, terms: Terms) -> float:
         technology, alf = terms.technology, self.generic_alfs[terms.technology] + terms.extra_alf
@@ -62,8 +67,8 @@ class Pricing:
         kind = SubstationKind(terms.voltage_kv or 0, bool(terms.redundancy), large)
         return (
             self.local.substations.get(kind, 0)
-            + _by_name(self.local.circuits, terms.substation)
-            + _by_name(self.local.offshore, terms.offshore_generator)
+            + self._circuits.get(name_key(terms.substation or ""), 0)
+            + self._offshore.get(name_key(terms.offshore_generator or ""), 0)
         )
 
     def _gbp(self, terms: Terms) -> float:

@@ -9,6 +9,7 @@ from math import isclose
 
 from tnuos_pipeline.domain.names import name_key
 from tnuos_pipeline.draft.wording import name_of
+from tnuos_pipeline.rules.capacity.listings import Listing
 
 _key = cache(name_key)
 
@@ -45,6 +46,7 @@ class Project:
     status: str | None = None
     embedded: bool = False
     connected_mw: float = 0.0
+    listings: tuple[Listing, ...] = ()
     levels: tuple[tuple[date, float], ...] = ()
     """The register's TEC from each date."""
     register_mw: float = 0.0
@@ -81,7 +83,7 @@ def _same_words(project: Project, charged: Charged) -> bool:
 
 # Firmest first. Each joins a pair only if neither could be joined to another by the same rule.
 _JOINS: tuple[Callable[[Project, Charged], bool], ...] = (
-    lambda p, c: _same_name(p, c) and _same_tec(p, c),
+    lambda p, c: _same_tec(p, c) and _same_name(p, c),
     lambda p, c: _same_name(p, c) and p.register_mw > 0,
     lambda p, c: _same_tec(p, c) and _extends_name(p, c),
     _same_name,

@@ -47,6 +47,7 @@ def registered_projects(
                 status=row.status,
                 embedded=bool(is_embedded(row)),
                 connected_mw=listed.connected_mw,
+                listings=listings,
                 levels=tuple((span.days.first, span.mw) for span in spans),
                 register_mw=highest(spans, year_days(year)),
             )

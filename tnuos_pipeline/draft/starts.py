@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 import polars as pl
 
 from tnuos_pipeline.domain.findings import Findings
+from tnuos_pipeline.domain.kinds import Technology
 from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.draft.estimates import Estimate, Sureness
 from tnuos_pipeline.draft.fleet import Station
@@ -19,8 +20,15 @@ from tnuos_pipeline.schemas.inputs import APPENDIX_C
 from tnuos_pipeline.schemas.output import DAILY_OUTPUT
 from tnuos_pipeline.store.layout import Store
 
-# A shorter silence at the start of the files is more likely an outage.
-_LEAST_SILENT_DAYS = 90
+# A shorter silence at the start of the files is more likely an outage, or a mild summer.
+_SILENT_DAYS = 180
+_SILENT_DAYS_IF_SELDOM_IDLE = 90
+_SELDOM_IDLE = (
+    Technology.BATTERY,
+    Technology.OFFSHORE_WIND,
+    Technology.ONSHORE_WIND,
+    Technology.SOLAR,
+)
 
 
 def daily_output(
@@ -42,10 +50,11 @@ def first_output(days: pl.DataFrame, year: ChargingYear) -> dict[str, Estimate[d
     """For each unit that the files show making nothing for a long time, and then something."""
     day = pl.col("settlement_date")
     covered = days.filter(pl.col("covered_periods") > 0)["settlement_date"].unique()
-    firsts = days.filter(pl.col("output_mwh") > 0).group_by("bm_unit").agg(day.min())
+    firsts = days.filter(pl.col("output_mwh") > 0).group_by("bm_unit", "technology").agg(day.min())
     starts = {}
-    for bm_unit, first in firsts.iter_rows():
-        if (silent := (covered < first).sum()) >= _LEAST_SILENT_DAYS:
+    for bm_unit, technology, first in firsts.iter_rows():
+        enough = _SILENT_DAYS_IF_SELDOM_IDLE if technology in _SELDOM_IDLE else _SILENT_DAYS
+        if (silent := (covered < first).sum()) >= enough:
             evidence = f"its first output is on {first}, after {silent} days of data with none"
             # It must be in force in the year, and no ALF rests on the year's own days.
             starts[bm_unit] = Estimate(min(first, year.first_day), Sureness.UNSURE, evidence)

@@ -49,13 +49,19 @@ def _clues(project: Project, places: Places) -> Iterator[tuple[list[Place], str,
     yield places.partly_named(project.name), "its name holds a substation's", False
 
 
+def _doubted(zone: Estimate[int], project: Project, atlas: Atlas) -> Estimate[int]:
+    """If the name misleads, the project is as good as unplaced."""
+    guess = guess_zone(project, None, atlas)
+    other = guess.runner_up if guess.value == zone.value else guess.value
+    return replace(zone, sureness=Sureness.UNSURE, runner_up=zone.runner_up or other)
+
+
 def locate(project: Project, atlas: Atlas) -> Located | None:
     for places, why, firm in _clues(project, atlas.places):
         for place in places:
             if _could_host(place, project.host) and (zone := atlas.zone_of(place)):
-                sureness = zone.sureness if firm else Sureness.UNSURE
-                evidence = f"{why} ({place}); {zone.evidence}"
-                return Located(place, replace(zone, sureness=sureness, evidence=evidence))
+                zone = replace(zone, evidence=f"{why} ({place}); {zone.evidence}")
+                return Located(place, zone if firm else _doubted(zone, project, atlas))
     return None
 
 

@@ -1,12 +1,15 @@
 """Appendix B of the Electricity Ten Year Statement: substations and what joins them."""
 
+import io
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from zipfile import ZIP_DEFLATED, ZipFile
 
 from tnuos_pipeline.domain.findings import Findings, fault
+from tnuos_pipeline.sources import limits
 from tnuos_pipeline.sources.cells import tidy
-from tnuos_pipeline.sources.files import Member
+from tnuos_pipeline.sources.files import Member, reading
 from tnuos_pipeline.sources.sheets import Sheet, header_key, read_sheets
 
 _NODE = re.compile(r"[A-Z][A-Z0-9_-]{3}[A-Z0-9][A-Z0-9_-]?")
@@ -82,9 +85,19 @@ def _is_wanted(sheet: Sheet) -> bool:
     return bool(re.match(r"\s*B\W?[123]\W", sheet.name, re.IGNORECASE))
 
 
+def _without_styles(member: Member) -> Member:
+    """Its thousands of styles take longer to load than all its figures, and it holds no dates."""
+    with reading(member.label):
+        whole = ZipFile(io.BytesIO(member.read(limits.TABLE_BYTES)))
+        with whole, ZipFile(content := io.BytesIO(), "w", ZIP_DEFLATED, compresslevel=1) as plain:
+            for name in sorted(set(whole.namelist()) - {"xl/styles.xml"}):
+                plain.writestr(name, whole.read(name))
+    return replace(member, open=lambda: io.BytesIO(content.getvalue()), path=None)
+
+
 def read_etys(member: Member, found: Findings) -> Network:
     """Raises if the workbook holds no site codes."""
-    sheets = [each for each in read_sheets(member, len, found, _is_wanted) if _is_wanted(each)]
+    sheets = list(filter(_is_wanted, read_sheets(_without_styles(member), len, found, _is_wanted)))
     sites = dict.fromkeys(site for sheet in sheets for site in _sites(sheet))
     if not sites:
         raise fault(
