@@ -6,7 +6,13 @@ import pytest
 
 from tests.operations.commands import call
 from tests.publishing import seal
-from tests.reports.worked import every_reading_bears, hybrid, release_1_store, results_of
+from tests.reports.worked import (
+    OTHER_READINGS,
+    every_reading_bears,
+    hybrid,
+    release_1_store,
+    results_of,
+)
 from tests.support import ALFS, TEC, between
 from tnuos_pipeline import InputError
 from tnuos_pipeline.domain.money import to_penny
@@ -131,21 +137,12 @@ def test_a_technologys_alf_is_over_this_years_mtpstec_and_a_final_holds_its_hist
 
 
 def test_each_other_reading_is_named_where_it_applies(folder):
-    chosen = (
-        'output_basis = "station"',
-        'technology_history = "daily_share"',
-        "short_term_in_alf = false",
-        'part_years = "generic"',
-        'negative_trigger = "station"',
-        'wacm1_not_shared = "annex_8"',
-        'original_alf_basis = "mtpstec"',
-    )
     text = explained(results_of(every_reading_bears(folder)))
     assert_says(text, "are added to the TEC", "Final wider charge", '(negative_scope = "station")')
-    folder.settings(*chosen)
+    folder.settings(*OTHER_READINGS)
     assert_says(
         explained(results_of(folder)),
-        *(f"({setting})" for setting in chosen),
+        *(f"({setting})" for setting in OTHER_READINGS),
         "negative for Solar.",
         "It is not, so the final wider charge is the initial one.",
     )

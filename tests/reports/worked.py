@@ -9,6 +9,15 @@ from tnuos_pipeline.pipeline.writing import result_tables
 from tnuos_pipeline.store.results import Results
 
 GENERICS = "charging_year,technology,alf"
+OTHER_READINGS = (
+    'output_basis = "station"',
+    'technology_history = "daily_share"',
+    "short_term_in_alf = false",
+    'part_years = "generic"',
+    'negative_trigger = "station"',
+    'wacm1_not_shared = "annex_8"',
+    'original_alf_basis = "mtpstec"',
+)
 
 
 def results_of(folder, start=2026, **options):

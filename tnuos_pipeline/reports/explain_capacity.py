@@ -22,7 +22,7 @@ def drafted_step(station: StationResults) -> Step:
     return step
 
 
-def tec_periods_between(station: StationResults, first: date, last: date) -> list[Row]:
+def _periods_between(station: StationResults, first: date, last: date) -> list[Row]:
     """Cut to those days."""
     return [
         row | {"first_day": max(first, row["first_day"]), "last_day": min(last, row["last_day"])}
@@ -31,9 +31,15 @@ def tec_periods_between(station: StationResults, first: date, last: date) -> lis
     ]
 
 
+def held_short_term_in_history(station: StationResults) -> bool:
+    history = station.results.year.history
+    periods = _periods_between(station, history[0].first_day, history[-1].last_day)
+    return any(row["sttec_mw"] or row["ldtec_mw"] for row in periods)
+
+
 def _tec_through_time(step: Step, station: StationResults) -> None:
     year = station.results.year
-    periods = tec_periods_between(station, year.history[0].first_day, year.last_day)
+    periods = _periods_between(station, year.history[0].first_day, year.last_day)
     from_register = {row["tec_source"].startswith(_REGISTER) for row in periods}
     if True in from_register:
         step.say(

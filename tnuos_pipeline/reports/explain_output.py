@@ -2,7 +2,7 @@
 
 from tnuos_pipeline.domain.kinds import Gaps, Level, OutputBasis, Treatment
 from tnuos_pipeline.domain.names import listed
-from tnuos_pipeline.reports.explain_capacity import tec_periods_between
+from tnuos_pipeline.reports.explain_capacity import held_short_term_in_history
 from tnuos_pipeline.reports.working import StationResults, Step
 from tnuos_pipeline.schemas.table import Row
 from tnuos_pipeline.schemas.workings import LOAD_FACTORS
@@ -23,9 +23,7 @@ _FEEDS = {"metered_periods": "Metered", "fpn_periods": "FPN"}
 
 
 def _short_term(step: Step, station: StationResults) -> None:
-    history = station.results.year.history
-    periods = tec_periods_between(station, history[0].first_day, history[-1].last_day)
-    if any(row["sttec_mw"] or row["ldtec_mw"] for row in periods):
+    if held_short_term_in_history(station):
         counted = station.settings.short_term_in_alf
         step.say(
             "The STTEC and LDTEC that it held in those years are "
