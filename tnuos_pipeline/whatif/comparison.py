@@ -16,7 +16,7 @@ from tnuos_pipeline.whatif.figures import Key, Stated
 from tnuos_pipeline.whatif.pairing import Pair, paired, stations_meant
 from tnuos_pipeline.whatif.repricing import Repricer
 from tnuos_pipeline.whatif.search import Search, search
-from tnuos_pipeline.whatif.trials import AS_BILLED, Choice, Trials
+from tnuos_pipeline.whatif.trials import Choice, Trials
 
 DIFFERENCES = Table(
     "differences",
@@ -76,7 +76,7 @@ def _evidence(trials: Trials) -> Evidence:
 
 
 def _explained(pairs: Sequence[Pair], trials: Trials) -> list[Difference]:
-    billed, given = trials.values(AS_BILLED), dict[str, list[Pair]]()
+    billed, given = trials.billed, dict[str, list[Pair]]()
     for pair in pairs:
         given.setdefault(pair.key.station, []).append(pair)
     evidence = _evidence(trials)
@@ -110,7 +110,7 @@ def _dearest_first(differences: Sequence[Difference]) -> list[Difference]:
 def compare_with(stated: Sequence[Stated], run: YearRun) -> Comparison:
     has_money = any(each.figure.is_money for each in stated)
     trials = Trials(run, STATION_CHARGES if has_money else STATION_ALFS)
-    stations, billed = stations_meant(stated, run), trials.values(AS_BILLED)
+    stations, billed = stations_meant(stated, run), trials.billed
     pairs = paired(stated, stations, trials)
     if not all(pair.agrees(billed) for pair in pairs):
         trials.work_out(trials.singles)

@@ -8,7 +8,7 @@ from tnuos_pipeline.schemas.table import Row
 from tnuos_pipeline.whatif.figures import Figure, Key, Stated
 from tnuos_pipeline.whatif.pairing import Pair
 from tnuos_pipeline.whatif.repricing import Instead, Repricer
-from tnuos_pipeline.whatif.trials import AS_BILLED, Choice, Trials
+from tnuos_pipeline.whatif.trials import Choice, Trials
 
 GENERIC = "generic ALF"
 _ROUNDING_GBP = 0.05
@@ -61,7 +61,7 @@ def _less(amount: float | None, other: float | None) -> float | None:
 
 def parts_of(key: Key, given: Sequence[Pair], evidence: Evidence) -> Parts:
     """`given` are the station's figures. A TEC or ALF that agrees accounts for nothing."""
-    billed, value = evidence.trials.values(AS_BILLED), evidence.repricer.value
+    billed, value = evidence.trials.billed, evidence.repricer.value
     tecs, alfs = ([p for p in given if p.key.figure is each] for each in (Figure.TEC, Figure.ALF))
     other_alfs = [pair for pair in alfs if not pair.agrees(billed)]
     on_tec = Instead(next((pair.theirs.value for pair in tecs if not pair.agrees(billed)), None))
@@ -89,7 +89,7 @@ def _closing(pair: Pair, trials: Trials) -> list[Choice]:
 
 def _other_meanings(pair: Pair, evidence: Evidence) -> Iterator[tuple[str, float | None]]:
     """Figures of ours that may go by the same name in their books."""
-    key, billed = pair.key, evidence.trials.values(AS_BILLED)
+    key, billed = pair.key, evidence.trials.billed
     ours = billed[key]
     if key.figure is Figure.ALF and key.technology:
         row = evidence.technology_alfs[key.station, key.technology]

@@ -75,7 +75,8 @@ class Stated:
         """Whether ours rounds to what the cell shows. An exact half may have gone either way."""
         if ours is None:
             return False
-        return abs(ours - self.shown) <= self.half_step + allowing + 0.001 / 10**self.figure.places
+        binary_noise = 0.001 / 10.0**self.figure.places
+        return abs(ours - self.shown) <= self.half_step + allowing + binary_noise
 
 
 def wider_gbp(technology_charge: Row, final: bool) -> float | None:

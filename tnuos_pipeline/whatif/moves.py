@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from tnuos_pipeline.domain.findings import Finding, InputError
+from tnuos_pipeline.domain.findings import Finding
 from tnuos_pipeline.domain.money import total, total_or_blank
+from tnuos_pipeline.domain.names import counted
 from tnuos_pipeline.pipeline.year_run import YearRun
 from tnuos_pipeline.schemas import columns as c
 from tnuos_pipeline.schemas.charges import STATION_CHARGES, TECHNOLOGY_CHARGES
 from tnuos_pipeline.schemas.table import Table
-from tnuos_pipeline.whatif.readings import Reading, faults_behind, other_readings, under
+from tnuos_pipeline.whatif.readings import Reading, in_turn, other_readings, under, work_out
 
 MOVES = Table(
     "readings",
@@ -25,7 +26,6 @@ MOVES = Table(
     ),
     key=("setting", "value", "station"),
 )
-_TASK = "Trying readings"
 
 
 @dataclass(frozen=True)
@@ -108,16 +108,15 @@ def _moves(before: Mapping[str, Bill], after: Mapping[str, Bill]) -> list[Move]:
 
 def worth_of_readings(run: YearRun) -> list[Worth]:
     """Dearest first. Raises the faults of the year as it stands."""
-    if faults := faults_behind(STATION_CHARGES, run):
-        raise InputError(faults)
-    before, readings, worths = _bills(run), other_readings(run), list[Worth]()
-    run.inputs.progress.say(f"{_TASK}: {len(readings)} in turn")
-    for reading in readings:
-        run.inputs.progress.count(_TASK, len(worths), len(readings))
-        other = under(run, reading)
-        faults = faults_behind(STATION_CHARGES, other, run)
-        worths.append(Worth(reading, [] if faults else _moves(before, _bills(other)), faults))
-    run.inputs.progress.count(_TASK, len(readings), len(readings))
+    work_out(STATION_CHARGES, run)
+    before, worths = _bills(run), []
+    readings = {under(run, each): each for each in other_readings(run)}
+    run.inputs.progress.say(counted(len(readings), "other reading"))
+    for other in in_turn(list(readings), run):
+        faults = other.findings(STATION_CHARGES).errors
+        worths.append(
+            Worth(readings[other], [] if faults else _moves(before, _bills(other)), faults)
+        )
     return sorted(worths, key=lambda each: -each.size_gbp)
 
 

@@ -11,7 +11,7 @@ from tnuos_pipeline.schemas.table import rows_by
 from tnuos_pipeline.schemas.workings import FLEET
 from tnuos_pipeline.whatif.figures import Figure, Key, Stated, Values
 from tnuos_pipeline.whatif.station_names import Named, match_names
-from tnuos_pipeline.whatif.trials import AS_BILLED, Trials
+from tnuos_pipeline.whatif.trials import Trials
 
 
 @dataclass(frozen=True)
@@ -90,7 +90,7 @@ def paired(stated: Sequence[Stated], stations: Mapping[str, str], trials: Trials
     for each in stated:
         if stations.get(each.name) in fleet:
             columns.setdefault((stations[each.name], each.column), []).append(each)
-    billed, distinct = trials.values(AS_BILLED), dict[tuple[Key, str, float], Pair]()
+    billed, distinct = trials.billed, dict[tuple[Key, str, float], Pair]()
     for (station, _), column in columns.items():
         for each in column:
             pair = _likeliest(_meanings(each, station, column, fleet[station], billed), trials)

@@ -1,10 +1,11 @@
 """The other readings of the rules, and a year worked out under any of them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any
 
-from tnuos_pipeline.domain.findings import Finding
 from tnuos_pipeline.domain.kinds import Method
 from tnuos_pipeline.pipeline.year_run import YearRun
 from tnuos_pipeline.schemas.table import Table
@@ -24,6 +25,7 @@ SETTINGS = (
     "interlink_option",
 )
 ONLY_UNDER = {"original_alf_basis": Method.ORIGINAL, "wacm1_not_shared": Method.WACM1}
+_TASK = "Trying readings"
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,8 @@ def other_readings(run: YearRun) -> list[Reading]:
     others = []
     for setting in SETTINGS:
         now = run.billed if setting == "method" else getattr(run.settings, setting)
-        values: Iterable[StrEnum | bool] = (True, False) if isinstance(now, bool) else type(now)
+        kind: Any = type(now)
+        values = (True, False) if kind is bool else kind
         others += [Reading(setting, value) for value in values if value != now]
     return others
 
@@ -57,8 +60,22 @@ def under(run: YearRun, reading: Reading) -> YearRun:
     return run.variant(**{reading.setting: reading.value})
 
 
-def faults_behind(table: Table, run: YearRun, base: YearRun | None = None) -> list[Finding]:
-    """Works the table out. Data years go side by side, unless they are those of `base`."""
-    if not base or run.data_years is not base.data_years:
-        run.data_years.prepare([run.year, *run.history_years()])
-    return run.findings(table).errors
+def work_out(table: Table, run: YearRun) -> None:
+    """The year as it stands, as far as that table. Raises its faults."""
+    run.data_years.prepare([run.year, *run.history_years()])
+    run.findings(table).raise_errors()
+
+
+def in_turn(runs: Sequence[YearRun], base: YearRun) -> Iterator[YearRun]:
+    """Those that must reduce the half hours again come last, and do that in the meantime."""
+    progress, years = base.inputs.progress, [base.year, *base.history_years()]
+    order = sorted(runs, key=lambda run: run.data_years is not base.data_years)
+    others = dict.fromkeys(run.data_years for run in runs if run.data_years is not base.data_years)
+    with ThreadPoolExecutor(1) as pool:
+        reduced = {each: pool.submit(each.prepare, years) for each in others}
+        for done, run in enumerate(order):
+            progress.count(_TASK, done, len(order))
+            if run.data_years in reduced:
+                reduced[run.data_years].result()
+            yield run
+    progress.count(_TASK, len(order), len(order))

@@ -32,18 +32,18 @@ class Search:
     untried: int
 
 
-def agreeing(pairs: Sequence[Pair], trials: Trials, choice: Choice) -> set[str]:
+def _agreeing(pairs: Sequence[Pair], trials: Trials, choice: Choice) -> set[str]:
     """The stations whose every figure agrees."""
-    values = trials.values(choice)
+    values = trials.worked[choice]
     differing = {pair.key.station for pair in pairs if not pair.agrees(values)}
     return {pair.key.station for pair in pairs} - differing
 
 
 def _advice(pairs: Sequence[Pair], trials: Trials) -> list[Advice]:
     """On all that has been tried, best first."""
-    now, every = agreeing(pairs, trials, AS_BILLED), []
+    now, every = _agreeing(pairs, trials, AS_BILLED), []
     for choice in trials.worked:
-        then = agreeing(pairs, trials, choice)
+        then = _agreeing(pairs, trials, choice)
         every.append(Advice(choice, then, then - now, now - then))
     return sorted(every, key=lambda each: each.merit, reverse=True)
 
@@ -53,13 +53,14 @@ def _movers(pairs: Sequence[Pair], trials: Trials) -> dict[Choice, set[str]]:
     seen: list[tuple[Choice, list[float | None]]] = []
     movers = {}
     for choice in (AS_BILLED, *trials.singles):
-        if not (values := trials.values(choice)):
+        if not (values := trials.worked[choice]):
             continue
         figures = [values.get(pair.key) for pair in pairs]
         if not any(choice.includes(simpler) and same == figures for simpler, same in seen):
             seen.append((choice, figures))
-            billed = trials.values(AS_BILLED)
-            movers[choice] = {p.key.station for p in pairs if values.get(p.key) != billed[p.key]}
+            movers[choice] = {
+                p.key.station for p in pairs if values.get(p.key) != trials.billed[p.key]
+            }
     return movers
 
 

@@ -144,21 +144,23 @@ def _cells(source: _Candidate, cells: Cells) -> Row:
 def _rows_of_year(
     source: _Candidate, year: ChargingYear, found: Findings
 ) -> list[tuple[int, Cells]]:
-    rows, others = [], dict[ChargingYear, list[tuple[int, Cells]]]()
+    rows, others = list[tuple[int, Cells]](), set[ChargingYear]()
     for row in source.table.body:
         cells, its_year = _cells(source, row[1]), year
         with suppress(ValueError):
             its_year = ChargingYear.parse(tidy(cells.get("charging_year")))
-        if tidy(cells.get("billed")).lower() != "false":
-            (rows if its_year == year else others.setdefault(its_year, [])).append(row)
+        if its_year != year:
+            others.add(its_year)
+        elif tidy(cells.get("billed")).lower() != "false":
+            rows.append(row)
     if others and not rows:
         raise fault(
-            f"It has no rows for {year}, only for {listed(others)}.",
+            f"It has no rows for {year}, only for {listed(sorted(others))}.",
             "Choose another --year, or remove its charging_year column.",
             file=source.sheet.label,
         )
     if others:
-        cause = f"Its rows for {listed(others)} are not compared."
+        cause = f"Its rows for {listed(sorted(others))} are not compared."
         found.note("their_row_left_out", cause, file=source.sheet.label)
     return rows
 

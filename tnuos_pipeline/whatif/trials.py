@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from tnuos_pipeline.domain.findings import Finding, InputError
+from tnuos_pipeline.domain.findings import Finding
 from tnuos_pipeline.pipeline.holds import Holds
 from tnuos_pipeline.pipeline.year_run import YearRun
 from tnuos_pipeline.schemas.table import Table
@@ -12,12 +12,11 @@ from tnuos_pipeline.whatif.readings import (
     ONLY_UNDER,
     SETTINGS,
     Reading,
-    faults_behind,
+    in_turn,
     other_readings,
     under,
+    work_out,
 )
-
-_TASK = "Trying readings"
 
 
 @dataclass(frozen=True)
@@ -57,12 +56,11 @@ class Trials:
         """Raises the faults of the year as it stands."""
         self.run, self._as_far_as = run, as_far_as
         self._runs = {AS_BILLED: run}
-        self.worked: dict[Choice, Values] = {}
+        work_out(as_far_as, run)
+        self.billed = our_values(run, as_far_as)
+        self.worked: dict[Choice, Values] = {AS_BILLED: self.billed}
         """Those that a run would stop on have no values."""
         self.faults: dict[Choice, list[Finding]] = {}
-        self.values(AS_BILLED)
-        if self.faults:
-            raise InputError(self.faults[AS_BILLED])
         reopened = Holds.in_store(run.store, run.year, reopen=True)
         if reopened.names != run.holds.names:
             self._runs[Choice(reopened=True)] = YearRun(
@@ -81,26 +79,15 @@ class Trials:
             singles += [reopened, *(Choice(each.readings, reopened=True) for each in singles)]
         return singles
 
-    def _run(self, choice: Choice) -> tuple[YearRun, YearRun | None]:
-        """With the run that it is a variant of, whose work it shares."""
-        if not choice.readings:
-            return self._runs[choice], self.run if choice.reopened else None
-        parent, _ = self._run(Choice(choice.readings[:-1], choice.reopened))
+    def _run(self, choice: Choice) -> YearRun:
         if choice not in self._runs:
+            parent = self._run(Choice(choice.readings[:-1], choice.reopened))
             self._runs[choice] = under(parent, choice.readings[-1])
-        return self._runs[choice], parent
+        return self._runs[choice]
 
-    def values(self, choice: Choice) -> Values:
-        if choice not in self.worked:
-            run, parent = self._run(choice)
-            if faults := faults_behind(self._as_far_as, run, parent):
-                self.faults[choice] = faults
-            self.worked[choice] = {} if faults else our_values(run, self._as_far_as)
-        return self.worked[choice]
-
-    def work_out(self, choices: list[Choice]) -> None:
-        for done, choice in enumerate(choices):
-            self.run.inputs.progress.count(_TASK, done, len(choices))
-            self.values(choice)
-        if choices:
-            self.run.inputs.progress.count(_TASK, len(choices), len(choices))
+    def work_out(self, choices: Iterable[Choice]) -> None:
+        runs = {self._run(choice): choice for choice in choices if choice not in self.worked}
+        for run in in_turn(list(runs), self.run):
+            if faults := run.findings(self._as_far_as).errors:
+                self.faults[runs[run]] = faults
+            self.worked[runs[run]] = {} if faults else our_values(run, self._as_far_as)
