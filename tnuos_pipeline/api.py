@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
 
 from tnuos_pipeline.domain.findings import Findings, InputError, fault
-from tnuos_pipeline.domain.kinds import AlfBasis, Method, Technology
+from tnuos_pipeline.domain.kinds import AlfBasis, Method, NotShared, Publication, Technology
 from tnuos_pipeline.domain.money import total
 from tnuos_pipeline.domain.names import did_you_mean, listed
 from tnuos_pipeline.domain.parameters import parameters_for
@@ -13,11 +15,17 @@ from tnuos_pipeline.domain.technologies import technology_named
 from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.rules.capacity.technologies import predominant_technology
 from tnuos_pipeline.rules.load_factors.derived import ChargedMix, StationHistory, SubjectHistory
-from tnuos_pipeline.rules.wider.methods import Site, WiderCharge, ZoneTariff, wider_charges
-from tnuos_pipeline.rules.wider.sites import site_from_history, zone_tariffs
+from tnuos_pipeline.rules.wider.methods import Site, WiderCharge, ZoneTariff
+from tnuos_pipeline.rules.wider.sites import (
+    PricedSite,
+    WiderReading,
+    site_from_history,
+    zone_tariffs,
+)
 from tnuos_pipeline.schemas.columns import MOST_GIVEN_ALF, MOST_STATION_MW
-from tnuos_pipeline.schemas.inputs import GENERIC_ALFS, WIDER_TARIFFS
-from tnuos_pipeline.sources.tariffs import packaged_tariffs, packaged_years
+from tnuos_pipeline.schemas.inputs import tariff_origin
+from tnuos_pipeline.schemas.table import row_by
+from tnuos_pipeline.sources.price_list import PriceList, price_list
 
 __all__ = ["InputError", "Quote", "Unit", "quote", "quote_all_zones"]
 
@@ -38,6 +46,11 @@ class Quote:
     site: Site
     tariff: ZoneTariff
     charges: Mapping[Method, Sequence[WiderCharge]]
+    reading: WiderReading = field(default_factory=WiderReading)
+    publication: Publication | None = None
+    """Which of NESO's the tariffs are; None for the user's own table."""
+    tariff_source: str = ""
+    warnings: tuple[str, ...] = ()
 
     @property
     def wider_gbp(self) -> dict[Method, float]:
@@ -84,13 +97,13 @@ def _mix(
 
 
 def _site(
-    year: ChargingYear,
-    generics: Mapping[Technology, float],
+    prices: PriceList,
     tec_mw: float,
     units: Sequence[Unit],
     station_alf: float | None,
     predominant: str | None,
-) -> Site:
+) -> tuple[Site, list[str]]:
+    """The site, and a warning for each generic ALF in it that is another year's."""
     capacity, given = _mix(tec_mw, units, station_alf)
     main = predominant_technology(capacity, _technology(predominant) if predominant else None)
     history = StationHistory(
@@ -98,12 +111,24 @@ def _site(
         {technology: SubjectHistory(given_alf=alf) for technology, alf in given.items()},
     )
     mix = ChargedMix(tec_mw, capacity, main, len(capacity) > 1)
-    site = site_from_history(mix, history, generics, parameters_for(year).categories)
-    if not site or site.multi_technology != mix.multi_technology:
+    year, categories = prices.year, parameters_for(prices.year).categories
+    rows = {t: prices.generic_alfs[t] for t in capacity if t in prices.generic_alfs}
+
+    def without(left_out: Technology | None) -> Site | None:
+        generics = {t: row["alf"] for t, row in rows.items() if t is not left_out}
+        site = site_from_history(mix, history, generics, categories)
+        return site if site and site.multi_technology == mix.multi_technology else None
+
+    if not (site := without(None)):
         raise fault(
             f"A generic ALF that it needs is not known for {year}.", "Give each unit's ALF."
         )
-    return site
+    return site, [
+        f"{year} has no generic ALF for {technology}, so {row['alf']} is carried "
+        f"{'forward' if row['charging_year'] < str(year) else 'back'} from {row['charging_year']}."
+        for technology, row in rows.items()
+        if row["charging_year"] != str(year) and without(technology) != site
+    ]
 
 
 def quote_all_zones(
@@ -113,28 +138,50 @@ def quote_all_zones(
     year: str | ChargingYear | None = None,
     station_alf: float | None = None,
     predominant: str | None = None,
-    original_alf_basis: str = AlfBasis.STATION_TEC,
+    original_alf_basis: str | None = None,
+    wacm1_not_shared: str | None = None,
+    inputs: str | PathLike[str] | None = None,
 ) -> list[Quote]:
-    """The site in each zone, on NESO's published tariffs. Raises InputError."""
+    """The site in each zone, on the tariffs in `inputs` or the package. Raises InputError."""
     try:
-        chosen = packaged_years()[-1] if year is None else ChargingYear.parse(str(year))
-        basis = AlfBasis(original_alf_basis)
+        chosen = None if year is None else ChargingYear.parse(str(year))
+        basis = None if original_alf_basis is None else AlfBasis(original_alf_basis)
+        not_shared = None if wacm1_not_shared is None else NotShared(wacm1_not_shared)
     except ValueError as error:
         raise fault(f"{error}.", "Correct it.") from None
-    published = packaged_tariffs(chosen)
-    if not published:
-        raise fault(
-            f"The package has no published tariffs for {chosen}.",
-            f"Quote for {listed(packaged_years())}, or use `tnuos run` with your own tariffs.",
-        )
-    generics = {row["technology"]: row["alf"] for row in published[GENERIC_ALFS]}
-    site = _site(chosen, generics, tec_mw, units, station_alf, predominant)
+    prices = price_list(None if inputs is None else Path(inputs), chosen)
+    reading = WiderReading(
+        basis or prices.settings.original_alf_basis, not_shared or prices.settings.wacm1_not_shared
+    )
+    site, warnings = _site(prices, tec_mw, units, station_alf, predominant)
+    if formulas := parameters_for(prices.year).other_formulas:
+        warnings.append(f"{prices.year} was billed on other formulas than these: {formulas}.")
+    rows = row_by(prices.wider_tariffs, "zone")
     return [
         Quote(
-            chosen, zone, site, tariff, {m: wider_charges(site, tariff, m, basis) for m in Method}
+            prices.year,
+            zone,
+            site,
+            tariff,
+            {method: PricedSite(site, tariff, reading).charges(method) for method in Method},
+            reading,
+            rows[zone]["publication"] and Publication(rows[zone]["publication"]),
+            tariff_origin(rows[zone]),
+            (*prices.warnings, *warnings),
         )
-        for zone, tariff in zone_tariffs(WIDER_TARIFFS.frame(published[WIDER_TARIFFS])).items()
+        for zone, tariff in zone_tariffs(prices.wider_tariffs).items()
     ]
+
+
+def in_zone(quotes: Sequence[Quote], zone: int) -> Quote:
+    zones = {each.zone: each for each in quotes}
+    if zone in zones:
+        return zones[zone]
+    unbroken = len(zones) == max(zones) - min(zones) + 1 > 2
+    raise fault(
+        f"There is no zone {zone} in the tariffs.",
+        f"Use {min(zones)} to {max(zones)}." if unbroken else f"Use one of {listed(zones, 27)}.",
+    )
 
 
 def quote(
@@ -145,7 +192,9 @@ def quote(
     year: str | ChargingYear | None = None,
     station_alf: float | None = None,
     predominant: str | None = None,
-    original_alf_basis: str = AlfBasis.STATION_TEC,
+    original_alf_basis: str | None = None,
+    wacm1_not_shared: str | None = None,
+    inputs: str | PathLike[str] | None = None,
 ) -> Quote:
     """One site's wider charge under all three methods. Raises InputError."""
     quotes = quote_all_zones(
@@ -155,8 +204,7 @@ def quote(
         station_alf=station_alf,
         predominant=predominant,
         original_alf_basis=original_alf_basis,
+        wacm1_not_shared=wacm1_not_shared,
+        inputs=inputs,
     )
-    for each in quotes:
-        if each.zone == zone:
-            return each
-    raise fault(f"There is no zone {zone}.", f"Use {quotes[0].zone} to {quotes[-1].zone}.")
+    return in_zone(quotes, zone)
