@@ -3,6 +3,7 @@
 import errno
 import json
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -81,7 +82,7 @@ def test_duckdb_1_0_reads_every_table_and_view_as_today_s_does(example):
 
 @pytest.mark.skipif(os.name != "posix", reason="Windows allows few of these characters")
 def test_a_store_whose_path_means_something_to_urls_patterns_and_sql(folder, tmp_path):
-    folder.store = tmp_path / "stores" / "a%20b?c=1#d 'e\"[f]*{g,h}\\i;$j é" / "zone=3"
+    folder.store = tmp_path / "stores" / "a%20b?c=1#d 'e\"[f]*{g,h}i;$j é" / "zone=3"
     folder.station(alf=0.5)
     on(folder, "run", folder.path, "--year=2026/27")
     assert "up to date" in on(folder, "backfill", folder.path, "--from=2026/27", "--to=2026/27")
@@ -90,6 +91,15 @@ def test_a_store_whose_path_means_something_to_urls_patterns_and_sql(folder, tmp
     assert "£1,850,000.00" in on(folder, "explain", "A")
     assert "Change: £0.00" in on(folder, "diff", "2026/27:final", "2026/27")
     assert list((tmp_path / "stores").iterdir()) == [folder.store.parent]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="Windows allows few of these characters")
+@pytest.mark.parametrize("name", ["a\\b", "[a]%41#'"])
+def test_one_awkward_character_does_not_hide_another(folder, tmp_path, name):
+    folder.store = tmp_path / name
+    folder.station(alf=0.5).save()
+    with duckdb.connect(shutil.copy(folder.store / "tnuos.duckdb", tmp_path)) as db:
+        assert db.execute("SELECT station FROM fleet").fetchall() == [("A",)]
 
 
 @pytest.fixture

@@ -16,6 +16,7 @@ from tnuos_pipeline.store.aliases import plain_alias
 OFFLINE = {"autoinstall_known_extensions": "false", "autoload_known_extensions": "false"}
 # Many tools embed DuckDB 1.x, which cannot open the format that 2.0 writes by default.
 _OLD_FORMAT = {"storage_compatibility_version": "v1.0.0"}
+_NOT_IN_A_DATABASE_PATH = frozenset("?\\") - {os.sep}
 _TYPES = {pl.String: "TEXT", pl.Date: "DATE", pl.Boolean: "BOOLEAN", pl.Int64: "BIGINT"}
 
 
@@ -50,8 +51,8 @@ def create_table(table: Table, year_column: str) -> str:
 
 @contextmanager
 def _openable(path: Path) -> Iterator[Path]:
-    """DuckDB takes any backslash for a separator, even behind a link, so it gets a copy."""
-    if os.sep == "\\" or "\\" not in str(path):
+    """DuckDB resolves links, then misreads a ? or a backslash, so such a file is worked aside."""
+    if _NOT_IN_A_DATABASE_PATH.isdisjoint(str(path)):
         yield path
         return
     with tempfile.TemporaryDirectory(prefix="tnuos-") as temporary:
