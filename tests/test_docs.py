@@ -4,6 +4,7 @@ import re
 from dataclasses import fields
 
 from tests.support import ROOT
+from tnuos_pipeline.domain.findings import finding_codes
 from tnuos_pipeline.domain.settings import Settings
 from tnuos_pipeline.schemas.catalogue import RESULT_TABLES
 from tnuos_pipeline.schemas.inputs import USER_TABLES
@@ -25,6 +26,17 @@ def test_every_input_column_setting_and_result_is_documented():
         assert set(row[1].split(", ")) == set(names)
     assert all(f"| `{each.name}` |" in text("docs/inputs.md") for each in fields(Settings))
     assert all(f"`{table.name}`" in text("docs/results.md") for table in RESULT_TABLES)
+
+
+def test_every_finding_code_is_documented_and_used():
+    documented = dict(
+        re.findall(r"^\| `(\w+)` \| (.*) \|$", text("docs/findings.md"), re.MULTILINE)
+    )
+    assert documented == finding_codes()
+    source = "".join(path.read_text("utf-8") for path in ROOT.glob("tnuos_pipeline/**/*.py"))
+    assert [code for code in documented if f'"{code}"' not in source] == []
+    raised = re.findall(r'\.(?:warn|note)\(\s*"(\w+)"', source)
+    assert set(raised) <= documented.keys()
 
 
 def test_links_lead_somewhere():
