@@ -8,7 +8,8 @@ import polars as pl
 import pytest
 
 from tests.publishing import seal
-from tests.support import ALFS, Folder, program
+from tests.reports.worked import OTHER_READINGS, every_reading_bears, hybrid, release_1_store
+from tests.support import ALFS, Folder, program, slow
 
 COLUMNS = [
     (method, f"wider_{stage}_gbp")
@@ -55,7 +56,8 @@ def assert_matches(results, tmp_path):
                 ), (bill, column)
     for sheet in ("Baseline", "Original", "WACM1"):
         header, *rows = book[sheet].values
-        assert rows
+        charged = parts.filter(method=sheet.lower())["station"]
+        assert len(rows) == (len(charged) if sheet == "Baseline" else charged.is_duplicated().sum())
         for row in (dict(zip(header, each, strict=True)) for each in rows):
             own = parts.filter(
                 station=row["Station"], technology=row["Technology"], method=sheet.lower()
@@ -71,11 +73,13 @@ def assert_matches(results, tmp_path):
             ), cached.title
 
 
+@slow
 @pytest.mark.parametrize("year", ["2026-27", "2027-28"])
 def test_the_example_recalculates_to_the_pipelines_figures(example, tmp_path, year):
     assert_matches(example / "store/results" / year, tmp_path)
 
 
+@slow
 def test_other_settings_and_given_and_held_alfs(example, tmp_path):
     folder = Folder(tmp_path)
     shutil.copytree(example / "inputs", folder.path, dirs_exist_ok=True)
@@ -93,6 +97,7 @@ def test_other_settings_and_given_and_held_alfs(example, tmp_path):
     assert_matches(folder.save(reopen=True).folder, tmp_path)
 
 
+@slow
 def test_changing_a_tariff_or_a_load_factor_moves_the_total(folder, tmp_path):
     folder.station().history("T_A-1", 5, 45, 20, 10, 30)
     book = openpyxl.load_workbook(folder.save().folder / "charges.xlsx")
@@ -100,3 +105,47 @@ def test_changing_a_tariff_or_a_load_factor_moves_the_total(folder, tmp_path):
     # The ALF becomes (0.9 + 0.4 + 0.6) / 3, and the charge 100 MW × (7 + 0.633333 × 27).
     assert recalculated(book, tmp_path)["Totals"]["D2"].value == pytest.approx(2_409_999.10)
     assert ("station_charges", "wider_final_gbp") in [row[:2] for row in book["Dictionary"].values]
+
+
+@slow
+@pytest.mark.parametrize("readings", [(), OTHER_READINGS, ('negative_scope = "technology"',)])
+def test_the_formulas_follow_each_reading(folder, tmp_path, readings):
+    every_reading_bears(folder).settings("", *readings)
+    assert_matches(folder.save().folder, tmp_path)
+
+
+@slow
+def test_a_change_of_tec_scales_a_technologys_alf_as_a_run_would(folder, tmp_path):
+    book = openpyxl.load_workbook(hybrid(folder).save().folder / "charges.xlsx")
+    book["Stations"]["C2"] = 140
+    alfs = {row[1]: row[2] for row in recalculated(book, tmp_path)["ALFs"].values}
+    # 60% of its own capacity x 140 MW of CAP / 140 MW of TEC; on 100 MW it is 84%.
+    assert alfs["CCGT_CHP"] == 0.6
+
+
+@slow
+def test_held_history_under_revised_output_and_a_new_tec(folder, tmp_path):
+    seal(hybrid(folder))
+    folder.history("T_A-1", None, None, 20, 20, 20)
+    folder.add("tec.csv", "", "A,2026-10-01,120")
+    results = folder.save().folder
+    assert_matches(results, tmp_path)
+    book = openpyxl.load_workbook(results / "charges.xlsx", data_only=True)
+    # The final's 60% of its own capacity x 140 / 120.
+    assert {row[1]: row[2] for row in book["ALFs"].values}["CCGT_CHP"] == 0.7
+
+
+@slow
+def test_a_final_of_release_1_still_recalculates(tmp_path):
+    assert_matches(release_1_store(Folder.at(tmp_path)).save().folder, tmp_path)
+
+
+def test_it_names_its_settings_its_sources_and_any_drafted_stations(folder):
+    folder.station(alf=0.5, drafted="yes").settings('part_years = "generic"')
+    book = openpyxl.load_workbook(folder.save().folder / "charges.xlsx")
+    assert {
+        'part_years = "generic"',
+        "These are estimates: the details of 1 station are drafted.",
+        "Supported by National Energy SO Open Data",
+        "Contains BMRS data © Elexon Limited copyright and database right",
+    } <= {line for (line,) in book["About"].values}

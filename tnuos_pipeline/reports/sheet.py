@@ -11,6 +11,9 @@ MONEY = "£#,##0.00;-£#,##0.00"
 FACTOR = "0.000000"
 MW = "#,##0.000"
 PLAIN = "General"
+STATION = {"station": ("Station", PLAIN)}
+TECHNOLOGY = {"technology": ("Technology", PLAIN)}
+INPUT_TAB = "#E0B020"
 _LOOKS: dict[str, dict[str, Any]] = {
     "input": {"font_color": "#0B3FA8", "bg_color": "#FFF8DC"},
     "fixed": {"font_color": "#566575"},

@@ -4,12 +4,20 @@ import io
 
 from xlsxwriter import Workbook
 
+from tnuos_pipeline.domain.attribution import ATTRIBUTIONS
 from tnuos_pipeline.domain.kinds import Charge, Method
 from tnuos_pipeline.domain.money import total_or_blank
-from tnuos_pipeline.reports.sheet import FACTOR, MONEY, MW, PLAIN, Book, Formula, Sheet
+from tnuos_pipeline.domain.names import counted
+from tnuos_pipeline.reports.sheet import FACTOR, MONEY, MW, PLAIN, STATION, Book, Formula, Sheet
 from tnuos_pipeline.reports.workbook_charges import MethodSheet
-from tnuos_pipeline.reports.workbook_inputs import STATION, InputSheets
-from tnuos_pipeline.reports.working import CHARGE_NAMES, METHOD_NAMES, StationRows
+from tnuos_pipeline.reports.workbook_inputs import InputSheets
+from tnuos_pipeline.reports.working import (
+    CHARGE_NAMES,
+    METHOD_NAMES,
+    StationRows,
+    as_set,
+    settings_in_force,
+)
 from tnuos_pipeline.schemas import charges
 from tnuos_pipeline.schemas.catalogue import RESULT_TABLES
 from tnuos_pipeline.schemas.workings import FLEET
@@ -23,6 +31,8 @@ _GUIDE = (
     "Black figures are formulas. Grey figures come from the pipeline and do not recalculate.",
     "ALFs averages the load factors. Baseline has a row for every station; Original and WACM1 "
     "have rows for multi-technology stations only, as the rest pay the baseline.",
+    "A technology's load factors are on its own capacity, and ALFs multiplies them by the sum of "
+    "CAP over TEC. A station's are on the TEC that it held at the time, and do not move with TEC.",
     "A final charge is blank while it waits for winter peaks.",
     "Other charges lists local, interlink and short-term charges under the billed method. A "
     "blank there is not known; it is not zero.",
@@ -40,8 +50,14 @@ def _about(book: Book, results: Results) -> None:
                 "synthetic."
             )
         )
-    for line in _GUIDE:
-        sheet.add(description=line)
+    if drafted := results(FLEET)["drafted"].sum():
+        stations = counted(int(drafted), "station")
+        sheet.add(description=f"These are estimates: the details of {stations} are drafted.")
+    settings = [f"{name} = {as_set(value)}" for name, value in settings_in_force(results).items()]
+    for lines in (_GUIDE, ["The formulas follow these settings.", *settings], ATTRIBUTIONS):
+        for line in lines:
+            sheet.add(description=line)
+        sheet.add()
 
 
 def _totals(sheet: Sheet, inputs: InputSheets, methods: dict[Method, MethodSheet]) -> None:

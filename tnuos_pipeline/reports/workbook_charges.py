@@ -6,16 +6,27 @@ These formulas are the only second copy of the method. A test recalculates them 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from tnuos_pipeline.domain.kinds import AlfBasis, Category, Method, NegativeScope
-from tnuos_pipeline.domain.money import total, total_or_blank
-from tnuos_pipeline.reports.sheet import FACTOR, MONEY, MW, PLAIN, Book, Formula, Sheet
-from tnuos_pipeline.reports.workbook_inputs import (
-    STATION,
-    TARIFF_PARTS,
-    TECHNOLOGY,
-    InputSheets,
-    Placed,
+from tnuos_pipeline.domain.kinds import (
+    AlfBasis,
+    Category,
+    Method,
+    NegativeScope,
+    NegativeTrigger,
+    NotShared,
 )
+from tnuos_pipeline.domain.money import total, total_or_blank
+from tnuos_pipeline.reports.sheet import (
+    FACTOR,
+    MONEY,
+    MW,
+    PLAIN,
+    STATION,
+    TECHNOLOGY,
+    Book,
+    Formula,
+    Sheet,
+)
+from tnuos_pipeline.reports.workbook_inputs import TARIFF_PARTS, InputSheets, Placed
 from tnuos_pipeline.reports.working import METHOD_NAMES
 from tnuos_pipeline.schemas.charges import TECHNOLOGY_CHARGES
 from tnuos_pipeline.schemas.inputs import WIDER_TARIFFS
@@ -53,6 +64,7 @@ class MethodSheet:
     def __init__(self, book: Book, method: Method, inputs: InputSheets) -> None:
         self.sheet = Sheet(book, METHOD_NAMES[method], _COLUMNS)
         self.method, self.inputs, self.results = method, inputs, inputs.rows.results
+        self.settings = self.results.settings
         self.tariffs = row_by(self.results(WIDER_TARIFFS), "zone")
 
     def add_station(self, station: Row, placed: Placed) -> list[int]:
@@ -64,13 +76,13 @@ class MethodSheet:
 
     def _alfs(self, technology: str, placed: Placed) -> tuple[str, str]:
         """The ALFs behind the Shared and Not Shared parts."""
-        alfs = self.inputs.alfs
+        alfs = self.inputs.alfs.sheet
         if self.method is Method.BASELINE:
             return (alfs.cell("alf", placed.alf_row),) * 2
         row = placed.technology_alf_rows[technology]
         if self.method is Method.WACM1:
             return alfs.cell("scaled_generic_alf", row), alfs.cell("alf", row)
-        over_tec = self.results.alf_basis is AlfBasis.STATION_TEC
+        over_tec = self.settings.original_alf_basis is AlfBasis.STATION_TEC
         return (alfs.cell("station_tec_alf" if over_tec else "alf", row),) * 2
 
     def _capacities(
@@ -102,11 +114,22 @@ class MethodSheet:
     def _amounts(self, prefix: str) -> list[str]:
         here = self.sheet.here
         mtpstec, mtpstecpk, mtpsecs = (here(prefix + key) for key in _CAPACITIES)
+        if self.method is Method.WACM1 and self.settings.wacm1_not_shared is NotShared.ANNEX_8:
+            mtpsecs = f"{here('ealf')}*{mtpsecs}"
         capacities = (mtpstecpk, f"{here('alf')}*{mtpstec}", mtpsecs, mtpstec)
         return [
             f"ROUND({mw}*1000*{here(part)},2)"
             for mw, part in zip(capacities, TARIFF_PARTS, strict=True)
         ]
+
+    def _trigger(self, rows: Sequence[int]) -> str:
+        """Whether the row is reconciled on winter peaks."""
+        every = self.sheet.span("initial", rows)
+        whole_station = self.settings.negative_scope is NegativeScope.STATION
+        negative = f"MIN({every})<0" if whole_station else f"{self.sheet.here('initial')}<0"
+        if self.settings.negative_trigger is NegativeTrigger.STATION:
+            return f"AND({negative},ROUND(SUM({every}),2)<0)"
+        return negative
 
     def _add(self, row: Row, tariff: Row, placed: Placed, rows: Sequence[int]) -> None:
         here, stations, technologies = (
@@ -129,8 +152,6 @@ class MethodSheet:
                 peak, technologies.cell("peak", own), technologies.cells("peak", every)
             )
         alf, carbon_alf = self._alfs(row["technology"], placed)
-        whole_station = self.results.negative_scope is NegativeScope.STATION
-        trigger = f"MIN({self.sheet.span('initial', rows)})" if whole_station else here("initial")
         reworks = f'AND({here("reconciled")}="yes",ISNUMBER({peak}))'
         reworked = row["reconciled"] and row["winter_peak_mw"] is not None
         winter = self._capacities(on_peaks, "final_", category, placed, rows)
@@ -153,7 +174,9 @@ class MethodSheet:
             initial=Formula(
                 f"ROUND({'+'.join(map(here, _AMOUNTS))},2)", total(row[key] for key in _AMOUNTS)
             ),
-            reconciled=Formula(f'IF({trigger}<0,"yes","no")', "yes" if row["reconciled"] else "no"),
+            reconciled=Formula(
+                f'IF({self._trigger(rows)},"yes","no")', "yes" if row["reconciled"] else "no"
+            ),
             **{
                 f"final_{key}": Formula(
                     f'IF({reworks},{text},"")', row[f"final_{key}"] if reworked else None

@@ -11,7 +11,7 @@ from typing import Any
 import polars as pl
 
 from tnuos_pipeline.domain.findings import fault
-from tnuos_pipeline.domain.kinds import AlfBasis, Method, NegativeScope
+from tnuos_pipeline.domain.kinds import Method
 from tnuos_pipeline.domain.settings import recorded_settings
 from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.schemas.table import Kind, Table
@@ -85,8 +85,6 @@ class Results:
         self.year = ChargingYear.parse(manifest["charging_year"])
         self.billed = Method(manifest["billed_method"])
         self.settings = recorded_settings(manifest["settings"])
-        self.alf_basis = AlfBasis(manifest["settings"]["original_alf_basis"])
-        self.negative_scope = NegativeScope(manifest["settings"]["negative_scope"])
 
     @property
     def made_at(self) -> datetime:
