@@ -4,7 +4,7 @@ import pytest
 from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
-from tests.support import Folder, backfill_example, program, tnuos
+from tests.support import Folder, backfill_example, program, slow, tnuos
 
 settings.register_profile(
     "seeded",
@@ -22,6 +22,12 @@ _OFFLINE = [
     "--disable-sync",
     "--disable-quic",
 ]
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "page" in item.fixturenames:
+            item.add_marker(slow)
 
 
 @pytest.fixture
