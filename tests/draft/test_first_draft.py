@@ -215,4 +215,13 @@ def test_a_unit_begins_with_its_first_output_after_a_long_silence(country, folde
         ("T_SPHLW-1", "2023-12-05"),
     ]
     commissioned = country.cells("stations.csv", "station", "commissioned")
-    assert [each for each in commissioned if each[1]] == [(SPUR, "2023-12-05")]
+    assert [each for each in commissioned if each[1]] == [
+        ("Midway BR", "2026-10-01"),
+        (SPUR, "2023-12-05"),
+    ]
+
+
+def test_an_unbuilt_project_is_not_warned_of_as_an_old_station(country, folder):
+    country.draft("Midway", BARROW)
+    warned = folder.run().rows("findings", code="generic_alf_on_old_station")
+    assert [row["station"] for row in warned] == [BARROW]

@@ -81,3 +81,14 @@ def test_a_zone_that_differs_from_its_label_is_under_review(britain):
     offered = {(r["station"], r["alternative"]) for r in drafted.review if r["topic"] == "zone"}
     assert tally.share_right >= 0.9
     assert {(station, label) for station, _, label in tally.wrong} <= offered
+
+
+def test_cmp316_moves_only_stations_of_several_technologies(britain):
+    drafted, table = britain
+    wider = table(charges.STATION_CHARGES).pivot(
+        "method", index="station", values="wider_initial_gbp"
+    )
+    moved = {row["station"] for row in wider.to_dicts() if row["wacm1"] != row["baseline"]}
+    identified = {station.name for station in drafted.stations if station.co_location}
+    assert {"Harestanes", "West Burton B"} <= identified <= moved
+    assert moved == set(table(workings.FLEET).filter("multi_technology")["station"])

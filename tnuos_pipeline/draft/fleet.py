@@ -6,6 +6,7 @@ from datetime import date
 
 from tnuos_pipeline.domain.kinds import Connection, Technology
 from tnuos_pipeline.domain.parameters import Parameters
+from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.draft.estimates import Estimate, Sureness
 from tnuos_pipeline.draft.local_details import (
     LocalDetails,
@@ -60,6 +61,18 @@ class Fleet:
 
 def _is_liable(project: Project, parameters: Parameters) -> bool:
     return not exemption(connection_of(project).value, project.tec_mw, parameters)
+
+
+def _not_before(project: Project, year: ChargingYear) -> Estimate[date] | None:
+    """A blank would mean long ago, and an unbuilt project would be warned of as lacking history."""
+    begins = next((day for day, mw in project.levels if mw), None)
+    if project.is_built or not begins or begins <= year.history[0].first_day:
+        return None
+    evidence = f"the register shows nothing connected yet, and its TEC begins on {begins}"
+    # Sheet TC may charge it for a year before the register's date.
+    return Estimate(
+        begins if begins <= year.last_day else year.first_day, Sureness.LIKELY, evidence
+    )
 
 
 def _offshore_details(
@@ -132,6 +145,7 @@ def draft_fleet(published: Published, parameters: Parameters) -> Fleet:
                 local.get(project, LocalDetails()),
                 plants,
                 tie_break(plants, main.value),
+                _not_before(project, parameters.year),
             )
         )
     return Fleet(stations, matches.unplaced)

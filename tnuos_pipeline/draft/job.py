@@ -74,9 +74,8 @@ def _say_what_is_missing(
 def _dated(
     root: Path, stations: list[Station], year: ChargingYear, found: Findings
 ) -> list[Station]:
-    from tnuos_pipeline.draft import (
-        starts,
-    )  # It loads the whole engine, which most drafts do without.
+    # It loads the whole engine, which most drafts do without.
+    from tnuos_pipeline.draft import starts
 
     began = starts.first_output(starts.daily_output(root, stations, year, found), year)
     return [starts.with_starts(station, began) for station in stations]

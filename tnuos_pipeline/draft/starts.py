@@ -69,4 +69,4 @@ def with_starts(station: Station, starts: Mapping[str, Estimate[date]]) -> Stati
     )
     began = [plant.effective_from for plant in plants if plant.effective_from]
     first = min(began, key=lambda each: each.value) if len(began) == len(plants) else None
-    return replace(station, plants=plants, commissioned=first)
+    return replace(station, plants=plants, commissioned=first or station.commissioned)
