@@ -103,10 +103,10 @@ def test_a_connection_that_the_register_contradicts():
             "warning: stations, row 2: A: Its connection is transmission, which is used, but the "
             "register's Agreement Type is 'Embedded'. Correct it, or leave it blank to follow the "
             "register.",
-            Doubt(liable=False),
+            Doubt(tec_mw=50, liable=False),
         )
     ]
-    assert said("embedded", "Direct Connection")[0][1] == Doubt(liable=True)
+    assert said("embedded", "Direct Connection")[0][1] == Doubt(tec_mw=50, liable=True)
     assert said("embedded", "Direct Connection", 100)[0][1] is None
     assert said("embedded", "Direct Connection", 0) == []
     assert said("embedded", "Embedded") == said("offshore", "Embedded") == []

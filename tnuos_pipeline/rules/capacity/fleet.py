@@ -47,6 +47,7 @@ class Exempt(NamedTuple):
 
     station: str
     reason: str
+    connection: Connection
 
 
 def _agreement(project: Project, year: ChargingYear) -> Entry | None:
@@ -142,7 +143,7 @@ def assess(
         check_connection(station, agreement, tec_mw, parameters, found)
     if reason:
         _report_exempt(holding, reason, year, found)
-        return Exempt(station.station, reason)
+        return Exempt(station.station, reason, connection)
     if not any(mix.capacity_mw.values()):
         raise fault(
             f"It holds TEC in {year} but has no BM Unit with any Maximum Capacity in force then.",

@@ -82,6 +82,6 @@ def check_connection(
             f"Its connection is {station.connection}, which is used, but the register's Agreement "
             f"Type is {agreement.agreement_type!r}.",
             "Correct it, or leave it blank to follow the register.",
-            doubt=None if ours_pays == theirs_pays else Doubt(liable=theirs_pays),
+            doubt=None if ours_pays == theirs_pays else Doubt(tec_mw=tec_mw, liable=theirs_pays),
             **place(station),
         )

@@ -1,11 +1,12 @@
 """The capacity rules, applied to every listed station."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import filterfalse
 
 import polars as pl
 
-from tnuos_pipeline.domain.findings import Findings
+from tnuos_pipeline.domain.findings import Finding, Findings
 from tnuos_pipeline.domain.kinds import Connection
 from tnuos_pipeline.domain.names import counted, listed
 from tnuos_pipeline.domain.parameters import Parameters
@@ -13,7 +14,7 @@ from tnuos_pipeline.rules.capacity.fleet import Exempt, Liable, assess
 from tnuos_pipeline.rules.capacity.holdings import Holding, own_holding, periods_of
 from tnuos_pipeline.rules.capacity.matching import candidates, directory_of, project_of
 from tnuos_pipeline.rules.capacity.projects import Project, follow_projects, grouped
-from tnuos_pipeline.rules.capacity.stations import Station, place, stations_of
+from tnuos_pipeline.rules.capacity.stations import Station, exemption, place, stations_of
 from tnuos_pipeline.rules.capacity.tec_checks import (
     check_against_neso,
     report_faulty_rows,
@@ -69,6 +70,18 @@ def _report_drafted(stations: Sequence[Station], found: Findings) -> None:
         )
 
 
+def _still_exempt(
+    finding: Finding, exempt: Mapping[str | None, Exempt], parameters: Parameters
+) -> Finding:
+    """No table says how a station that is not liable connects, so a doubt of its TEC must."""
+    doubt, station = finding.doubt, exempt.get(finding.station)
+    if not (station and doubt and doubt.tec_mw) or doubt.liable:
+        return finding
+    if not exemption(station.connection, doubt.tec_mw, parameters):
+        return finding
+    return replace(finding, doubt=replace(doubt, liable=False))
+
+
 def _fleet_row(liable: Liable) -> Row:
     named = liable.station._asdict()
     return named | liable._asdict() | liable.mix._asdict() | {"station": liable.station.station}
@@ -108,19 +121,22 @@ def capacity_tables(
     own = [own_holding(each, levels.get(each.station, [])) for each in stations_of(stations)]
     _report_drafted([each.station for each in own], found)
     holdings, outcomes = [], list[Liable | Exempt]()
+    doubts = Findings()
     for holding in _matched(own, projects, parameters, found):
         name = holding.station.station
-        with found.collecting():
+        with doubts.collecting():
             subjects = [row["technology"] for row in given.get(name, [])]
             plant = plant_of(units.get(name, []))
-            outcomes.append(assess(holding, plant, subjects, parameters, found))
+            outcomes.append(assess(holding, plant, subjects, parameters, doubts))
             holdings += [] if _is_interconnector(holding) else [holding]
-    check_against_neso(holdings, neso_projects, year, found)
+    check_against_neso(holdings, neso_projects, year, doubts)
+    exempt: dict[str | None, Exempt] = {o.station: o for o in outcomes if isinstance(o, Exempt)}
+    found.extend(_still_exempt(each, exempt, parameters) for each in doubts)
     report_faulty_rows(projects, {(each.file, each.row) for each in found.errors}, year, found)
     fleet = [each for each in outcomes if isinstance(each, Liable)]
     return (
         TEC_PERIODS.frame(row for holding in holdings for row in periods_of(holding)),
         FLEET.frame(map(_fleet_row, fleet)),
         TECHNOLOGIES.frame(row for each in fleet for row in _technology_rows(each, parameters)),
-        NOT_LIABLE.frame(each._asdict() for each in outcomes if isinstance(each, Exempt)),
+        NOT_LIABLE.frame(each._asdict() for each in exempt.values()),
     )
