@@ -3,6 +3,8 @@
 import polars as pl
 import pytest
 
+from tests.rules.capacity.support import entry, register
+from tests.rules.support import LOCAL, Case
 from tnuos_pipeline.domain.parameters import parameters_for
 from tnuos_pipeline.domain.revenue import Element
 from tnuos_pipeline.domain.years import ChargingYear
@@ -132,3 +134,18 @@ def test_a_fleet_under_nine_tenths_of_the_base_is_not_national_and_nothing_is_ex
 
 def test_there_are_no_rows_without_nesos_totals():
     assert compare_with_neso(NESO_TOTALS.frame(), PARTS, ()).equals(NATIONAL_CHECK.frame())
+
+
+def test_a_fleets_own_tables_are_what_is_compared():
+    """A is built, on a given ALF. B is promised, on the generic 0.4. C is not in the register."""
+    case = Case().local_tariffs().station(tec=None, alf=0.5, **LOCAL).station("B", None, **LOCAL)
+    rows = [entry(1_000), entry(0, 500, "2026-04-01", name="B", key="p2")]
+    case.station("C", 100, alf=0).add("tec_register", *register({"2025-01-01": rows}).to_dicts())
+    for element, neso in ((BASE, 1.5), (SHARED, 10), (Element.ONSHORE_SUBSTATION, 0.4)):
+        case.add("neso_totals", element=element, neso=neso, oftos_to_transfer=0)
+    assert case.get("national_check", "ours unbuilt on_generic_alfs stations_blank") == [
+        (1.6, 0.5, 0, 0),
+        (10.5, 3, 3, 0),  # (500 + 200) MW × £15
+        (0.375, 0.125, 0, 1),
+    ]
+    assert Case().station().get("national_check") == []

@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.support import Folder, result_files
+from tests.support import Folder, result_files, slow
 from tnuos_pipeline import Unit, quote
 from tnuos_pipeline.domain.kinds import InterlinkOption, Technology
 from tnuos_pipeline.domain.money import charge
@@ -60,7 +60,9 @@ def test_interlink_shares_sum_to_one_in_any_order(figures, capacity_mw, option):
 @given(st.lists(st.tuples(fractions, st.just(1.0) | st.floats(0.01, 1)), max_size=5), fractions)
 def test_an_alf_lies_among_its_years_and_the_generic(years, generic):
     figures = [generic, *(factor for factor, _ in years)]
-    assert min(figures) - 1e-6 <= average_years(years).alf(generic) <= max(figures) + 1e-6
+    average = average_years(years)
+    alf = average.measured + average.generic_weight * generic
+    assert min(figures) - 1e-9 <= alf <= max(figures) + 1e-9
 
 
 @given(st.integers(1, 40_000), st.integers(-50_000_000, 50_000_000))
@@ -90,6 +92,7 @@ def test_the_calendar(start):
     } == {year}
 
 
+@slow
 def test_row_order_changes_no_figure(example, tmp_path):
     folder = Folder(tmp_path)
     shutil.copytree(example / "inputs", folder.path, dirs_exist_ok=True)

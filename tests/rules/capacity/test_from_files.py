@@ -1,7 +1,10 @@
+"""Whole runs, of rules that the other files here test in memory."""
+
 import pytest
 
-from tests.support import TEC
+from tests.support import TEC, slow
 
+pytestmark = slow
 REGISTER = (
     "Project Name,Project ID,MW Connected,MW Increase / Decrease,Cumulative Total Capacity "
     "(MW),MW Effective From,Plant Type"

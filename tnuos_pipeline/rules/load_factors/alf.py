@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from math import fsum
 
 from tnuos_pipeline.domain.kinds import PartYears, Treatment
-from tnuos_pipeline.domain.money import six_places
 
 YEARS_AVERAGED = 3
 
@@ -18,9 +17,6 @@ class Average:
     generic_weight: float
     complete_years: int
     treatments: tuple[Treatment, ...]
-
-    def alf(self, generic: float) -> float:
-        return six_places(self.measured + self.generic_weight * generic)
 
 
 def average_years(

@@ -2,12 +2,13 @@
 
 import shutil
 import warnings
+from functools import cache
 
 import openpyxl
 import polars as pl
 import pytest
 
-from tests.support import SHARED, case, needs_shared, tnuos
+from tests.support import SHARED, case, needs_shared, slow, tnuos
 from tnuos_pipeline import Unit, quote_all_zones
 from tnuos_pipeline.rules.adjustment import adjustment_tariff, revenue_cap_gbp
 
@@ -15,6 +16,7 @@ pytestmark = needs_shared
 WORKBOOK = SHARED / "public/neso/tnuos_2026_27_tables.xlsx"
 
 
+@cache
 def sheet_rows(name):
     with warnings.catch_warnings(action="ignore"):
         return list(openpyxl.load_workbook(WORKBOOK, read_only=True, data_only=True)[name].values)
@@ -86,6 +88,7 @@ def test_onshore_local_charges_match_sheet_tc(folder):
         ), name
 
 
+@slow
 def test_the_real_fleet_runs_as_it_is(tmp_path):
     tnuos("run", SHARED / "real-fleet", "--year", "2026/27", "--store", tmp_path)
 
