@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: run test lint bench
+.PHONY: run test lint mutate bench
 
 run: .venv/.has-product
 	$(BIN)/tnuos run
@@ -15,6 +15,9 @@ lint: .venv/.has-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+mutate: .venv/.has-test .venv/.has-mutate
+	$(BIN)/python -m tests.mutate $(ARGS)
 
 bench: .venv/.has-bench
 	$(BIN)/python -m benchmarks.run $(ARGS)
