@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -28,6 +29,9 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "page" in item.fixturenames:
             item.add_marker(slow)
+    # The libraries' millions of objects would be walked again at each full collection.
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture

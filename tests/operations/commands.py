@@ -22,7 +22,6 @@ def call(*arguments, status=0):
             actual = usage.code
         finally:
             gc.set_threshold(*thresholds)
-            gc.unfreeze()
     assert actual == status, printed.getvalue()
     return printed.getvalue()
 

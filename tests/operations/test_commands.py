@@ -80,9 +80,8 @@ def test_bad_input_exits_1_and_leaves_earlier_results_and_the_inputs_alone(folde
 def test_check_shows_coverage_and_writes_no_results(folder):
     folder.station(commissioned="2023-04-01").energy("T_A-1", 2024, 5)
     output = on(folder, "check", folder.path, "--year=2026/27", status=1)
-    assert ["A", "-", "-", "-", "0.0%", "100.0%", "0.0%"] in [
-        line.split() for line in output.splitlines()
-    ]
+    coverage = "A T_A-1 - - - 0.0% / 0.0% 100.0% / 0.0% 0.0%"
+    assert coverage.split() in [line.split() for line in output.splitlines()]
     assert not (folder.store / "results").exists()
 
 

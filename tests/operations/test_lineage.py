@@ -79,7 +79,7 @@ def flip_a_sign(folder):
 
 CHANGES = {
     "stations": ("stations", reword("stations.csv", "Harrowmouth,13", "Harrowmouth,14"), "fleet"),
-    "appendix_c": ("appendix_c", scale("appendix_c.csv", "max_capacity_mw"), "unit_alfs"),
+    "appendix_c": ("appendix_c", scale("appendix_c.csv", "max_capacity_mw"), "technology_alfs"),
     "tec": (
         "tec",
         lambda f: f.add("tec.csv", TEC, "Gannet Bank A,2026-07-01,410"),

@@ -61,6 +61,7 @@ def test_a_removed_file_is_forgotten(warm):
 
 
 def test_a_newly_listed_unit_rereads_only_the_files_that_hold_it(warm):
+    warm.settings('gaps = "zero"')
     warm.add(
         "appendix_c.csv",
         UNITS,

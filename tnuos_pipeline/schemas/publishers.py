@@ -9,7 +9,8 @@ _PUBLICATION = c.choice("publication", Publication, "Which of NESO's issues")
 
 NESO_PROJECTS = Table(
     "neso_projects",
-    "One row for each project in the workbook's table of charges for connection assets.",
+    "One row for each project in the workbook's table of charges for connection assets. "
+    "It gives NESO's own TEC, to check ours against.",
     (
         c.text("project", "The project's name there, usually the TEC register's"),
         c.capacity("tec_mw", "The TEC on which NESO charges it"),

@@ -29,7 +29,7 @@ FLEET = Table(
         c.ZONE.using("stations.zone"),
         c.choice("connection", Connection, "How it connects"),
         c.day("commissioned", "First day of operation; blank means long ago").or_blank,
-        c.TEC.using("tec_periods.tec_mw"),
+        c.TEC.using("tec.tec_mw", "tec_register.connected_mw", "tec_register.change_mw"),
         c.text("tec_source", "Where the TEC comes from"),
         c.choice("predominant_technology", Technology, "Sets the baseline tariff"),
         c.flag("multi_technology", "Whether it has several technologies, metered apart"),
@@ -165,7 +165,7 @@ CHARGEABLE_CAPACITY = Table(
         c.STATION,
         c.TEC,
         c.capacity("winter_peak_mw", "Mean of its three peaks; blank until known")
-        .using("winter_peaks.mw")
+        .using("daily_peaks.metered_mw", "fleet.tec_mw")
         .or_blank,
         c.count(
             "uncovered_periods", "Winter periods with no metered data, for its worst unit"

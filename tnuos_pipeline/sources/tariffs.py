@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Mapping
 from datetime import date
+from functools import cache
 
 import polars as pl
 
@@ -35,7 +36,9 @@ def packaged_years() -> list[ChargingYear]:
     return sorted(ChargingYear.parse(path.name) for path in _PUBLISHED.iterdir() if path.is_dir())
 
 
+@cache
 def packaged_tariffs(year: ChargingYear) -> Layer:
+    """Shared between callers, which must not change it."""
     found, layer = Findings(), {}
     marks = {
         "source_file": PACKAGED_SOURCE,
