@@ -32,8 +32,9 @@ def _work_done(output: str) -> str:
 
 
 class Bench:
-    def __init__(self, work: Path, repeats: int, units: int) -> None:
+    def __init__(self, work: Path, repeats: int, units: int, publishers: Path | None) -> None:
         self.work, self.repeats, self.units, self.store = work, repeats, units, work / "store"
+        self.publishers = publishers
         self._rival_seconds: dict[Path, float] = {}
 
     def folder(
@@ -85,6 +86,9 @@ class Bench:
         )
         print(f"| {' | '.join(cells)} |", flush=True)
         return median
+
+    def skip(self, case: str, why: str) -> None:
+        print(f"| {case} | | | | | | Skipped: {why} |", flush=True)
 
     def repeat(
         self, case: str, measure: Callable[[], Timing], against: float | None = None

@@ -85,14 +85,6 @@ def daily(bench: Bench) -> None:
         day.write_bytes(original)
 
 
-def readings(bench: Bench) -> None:
-    """Its rival is a cold run."""
-    folder = bench.national
-    pairs = [(bench.cold(folder), bench.cold(folder, "readings")) for _ in range(bench.repeats)]
-    run = bench.report("Cold run, for comparison", [pair[0] for pair in pairs])
-    bench.report("`tnuos readings`, empty store", [pair[1] for pair in pairs], run)
-
-
 def scale(bench: Bench) -> None:
     units, market = bench.units, _MARKET_TIMES * bench.units
     for case, name, in_feed, listed in (
@@ -119,7 +111,7 @@ def commands(bench: Bench) -> None:
 
 
 def _groups() -> dict[str, Group]:
-    own = (headline, rivals, incremental, fetched, segments, daily, readings, scale)
+    own = (headline, rivals, incremental, fetched, segments, daily, scale)
     groups: dict[str, Group] = {group.__name__: group for group in own}
     for each in pkgutil.iter_modules([str(Path(__file__).parent)]):
         module = importlib.import_module(f"benchmarks.{each.name}")
@@ -144,13 +136,21 @@ def main() -> None:
     )
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--units", type=int, default=500, help="an even number, from 12")
+    parser.add_argument(
+        "--publishers",
+        type=Path,
+        metavar="DIR",
+        help="a folder of NESO's and Elexon's files, as `tnuos draft` reads; for the draft group",
+    )
     arguments = parser.parse_args()
+    if arguments.publishers and not arguments.publishers.is_dir():
+        parser.error(f"there is no folder {arguments.publishers}")
     chosen = [name for g in arguments.groups for name in (layouts if g == "layouts" else [g])]
     if unknown := set(chosen) - set(groups):
         parser.error(f"unknown group {unknown.pop()}")
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
     print(HEADING)
-    bench = Bench(arguments.work.resolve(), arguments.repeats, arguments.units)
+    bench = Bench(arguments.work.resolve(), arguments.repeats, arguments.units, arguments.publishers)
     for name in chosen or groups:
         groups[name](bench)
 
