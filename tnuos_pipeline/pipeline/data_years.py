@@ -1,7 +1,9 @@
 """Data years: each is reduced once, and then serves five charging years."""
 
 import copy
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from datetime import date
 from functools import cache, cached_property, lru_cache
 
@@ -19,6 +21,7 @@ from tnuos_pipeline.pipeline.outcome import Outcome
 from tnuos_pipeline.pipeline.reads import Setting
 from tnuos_pipeline.rules.load_factors.grids import YearGrids
 from tnuos_pipeline.schemas.output import FPN, METERED_OUTPUT
+from tnuos_pipeline.schemas.table import Table
 from tnuos_pipeline.sources.half_hourly.extract import Summary, WantedUnits
 from tnuos_pipeline.sources.half_hourly.layouts import Feed
 from tnuos_pipeline.sources.half_hourly.merge import YearMerge
@@ -47,6 +50,27 @@ def _settings_read(settings: Settings) -> dict[str, object]:
     return {read.name: getattr(settings, read.name) for read in reads if isinstance(read, Setting)}
 
 
+class _ReadWhenAsked(Mapping[Table, pl.DataFrame]):
+    """A year's tables stay in the cache, as five years' would fill 125 MB of each process."""
+
+    def __init__(self, read: Callable[[Table], pl.DataFrame]) -> None:
+        self._read = read
+
+    def __getitem__(self, table: Table) -> pl.DataFrame:
+        if table not in self:
+            raise KeyError(table)
+        return self._read(table)
+
+    def __contains__(self, table: object) -> bool:
+        return table in _STAGE.gives
+
+    def __iter__(self) -> Iterator[Table]:
+        return iter(_STAGE.gives)
+
+    def __len__(self) -> int:
+        return len(_STAGE.gives)
+
+
 class DataYears:
     def __init__(self, inputs: Inputs, appendix_c: pl.DataFrame, settings: Settings) -> None:
         self._inputs, self._store = inputs, inputs.store
@@ -59,6 +83,8 @@ class DataYears:
 
     def _take(self, settings: Settings) -> None:
         self._settings = _settings_read(settings)
+        # A what-if must not push the real run's years out of the store.
+        self._kept = self._settings == _settings_read(self._inputs.settings)
         self.key = cache(self._key)
         self.outcome = lru_cache(1 if self._large else None)(self._outcome)
         self.verdict = cache(lambda year: self.outcome(year).verdict)
@@ -117,21 +143,30 @@ class DataYears:
         return sorted(in_force)
 
     def _outcome(self, year: ChargingYear) -> Outcome:
+        if not self._kept:
+            return self._with_tables(year, _STAGE.gives)
+        tables = _ReadWhenAsked(lambda table: self._with_tables(year, (table,)).tables[table])
+        return replace(self._with_tables(year, ()), tables=tables)
+
+    def _with_tables(self, year: ChargingYear, tables: tuple[Table, ...]) -> Outcome:
+        """From the cache, or made again if what is there is damaged or for other inputs."""
         path, key = self._store.cache / "years" / f"{year.slug}.zip", self.key(year)
         with self._store.lock(f"data-{year.slug}"):
-            outcome = Outcome.load(path, key, _STAGE.gives)
+            outcome = Outcome.load(path, key, tables)
             if outcome is None:
                 outcome = self._reduce_mending(year)
                 outcome.run_checks()
-                if self._settings == _settings_read(self._inputs.settings):
+                if self._kept:
                     outcome.save(self._store, path, key)
         return outcome
 
     def prepare(self, years: list[ChargingYear]) -> None:
         self._inputs.progress.say(_STAGE.step.title)
-        for year in years:
-            self.key(year)  # Reads the files before the threads start, so that only one does.
-        with ThreadPoolExecutor(1 if self._large else 2) as pool:
+        # A run's two processes both come here. The first does it all, so only one grows large.
+        whole_job = self._store.lock(f"history-{years[0].slug}")
+        with whole_job, ThreadPoolExecutor(1 if self._large else 2) as pool:
+            for year in years:
+                self.key(year)  # Reads the files before the threads start, so that only one does.
             self._inputs.progress.count(_REDUCING, 0, len(years))
             for done, _ in enumerate(pool.map(self.verdict, years), 1):
                 self._inputs.progress.count(_REDUCING, done, len(years))

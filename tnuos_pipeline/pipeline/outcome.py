@@ -1,6 +1,7 @@
 """What a stage gives: tables, findings, and the verdict of each check on those tables."""
 
 import threading
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -28,7 +29,7 @@ class Verdict:
 
 @dataclass
 class Outcome:
-    tables: dict[Table, pl.DataFrame] = field(default_factory=dict)
+    tables: Mapping[Table, pl.DataFrame] = field(default_factory=dict)
     """Empty if faults kept the stage from running."""
     findings: Findings = field(default_factory=Findings)
     checks: dict[str, dict[str, str | None]] = field(default_factory=dict)
