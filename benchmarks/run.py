@@ -150,7 +150,9 @@ def main() -> None:
         parser.error(f"unknown group {unknown.pop()}")
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
     print(HEADING)
-    bench = Bench(arguments.work.resolve(), arguments.repeats, arguments.units, arguments.publishers)
+    bench = Bench(
+        arguments.work.resolve(), arguments.repeats, arguments.units, arguments.publishers
+    )
     for name in chosen or groups:
         groups[name](bench)
 

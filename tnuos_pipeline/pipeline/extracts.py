@@ -38,7 +38,9 @@ from tnuos_pipeline.store.bundles import (
 # Each reader holds a file's year in memory, so more cores must not mean unbounded memory.
 _MOST_READERS = 4
 _PROGRESS_STEPS = 10
+_COUNTS = 200
 _LARGE_BYTES = 100e6
+_REUSED_BYTES = 16_000_000
 _TASK = "Reading half-hourly files"
 
 
@@ -61,6 +63,12 @@ def _names(bundle: Bundle) -> tuple[WantedUnits, list[str]]:
     return WantedUnits(tuple(ids), other_names), ids_in_file
 
 
+def _reuse_freed_memory() -> None:
+    """glibc gives large blocks back to the system, so each batch's arrays would be paged in anew.
+    It stops doing so for blocks smaller than the largest that it has seen freed."""
+    np.empty(_REUSED_BYTES, np.uint8)
+
+
 class _Tally:
     """Bytes read by all the threads. A file counts for its own size, however it was read."""
 
@@ -73,8 +81,10 @@ class _Tally:
         with self._lock:
             if step := int(min(size, self._left[each])):
                 self._left[each] -= step
-                self._done += step
-                self._progress.count(_TASK, self._done, self.total)
+                before, self._done = self._done, self._done + step
+                # A report may cross to another process, so thousands of files do not each get one.
+                if before * _COUNTS // self.total != self._done * _COUNTS // self.total:
+                    self._progress.count(_TASK, self._done, self.total)
 
 
 class Extracts:
@@ -144,6 +154,7 @@ class Extracts:
     def parse(self, files: list[FeedFile]) -> dict[FeedFile, Summary]:
         if not files:
             return {}
+        _reuse_freed_memory()
         summaries = {}
         sizes = {each: self.inputs.prints[each.file.label].size for each in files}
         tally = _Tally(self.inputs.progress, sizes)

@@ -1,16 +1,16 @@
 """A file's energy, gathered as one row of 50 periods for each unit and day that it mentions."""
 
-import mmap
 from dataclasses import dataclass
 
 import numpy as np
 
 from tnuos_pipeline.domain.years import MOST_PERIODS_A_DAY as WIDTH
-from tnuos_pipeline.sources.half_hourly.calendar import DAY_COUNT, Ints
+from tnuos_pipeline.sources.half_hourly.calendar import Ints
 from tnuos_pipeline.sources.half_hourly.columns import Floats
 
 # Elexon publishes to 0.001 MWh, so figures within half of that are the same figure.
 SAME_MWH = 0.00051
+_DAYS_A_YEAR = 366
 
 
 @dataclass(frozen=True)
@@ -25,40 +25,68 @@ class UnitDays:
     """A unit-day's id is `day * unit_count + unit`. NaN marks a period with no row."""
 
     def __init__(self, unit_count: int) -> None:
-        # Untouched pages of a mapping are zeros that cost no memory, so these span every day.
-        self._first_cell = np.frombuffer(mmap.mmap(-1, 8 * DAY_COUNT * unit_count), np.int64)
-        self._mentioned = np.frombuffer(mmap.mmap(-1, DAY_COUNT * unit_count), bool)
+        self._rows_a_year = _DAYS_A_YEAR * unit_count
         self._ids: list[Ints] = []
-        self.mwh = np.empty((0, WIDTH))
+        self._lowest_id, self._used = 0, 0
+        self._first_cell = np.zeros(0, np.int64)
+        """By id, from the lowest. One less than its first cell, or 0 if it has no row yet."""
+        self._room = np.empty((0, WIDTH))
+
+    @property
+    def mwh(self) -> Floats:
+        return self._room[: self._used]
 
     @property
     def ids(self) -> Ints:
         return np.concatenate(self._ids)
 
-    def _make_room(self, unit_days: Ints) -> None:
-        low, high = unit_days.min(), unit_days.max() + 1
-        self._mentioned[unit_days] = True
-        candidates = np.flatnonzero(self._mentioned[low:high]) + low
-        new = candidates[self._first_cell[candidates] == 0]
-        used = len(self.mwh)
-        # Less one, as periods count from 1; so 0 can mean that it has no row yet.
-        self._first_cell[new] = np.arange(used, used + len(new)) * WIDTH - 1
-        self._ids.append(new)
-        self.mwh.resize((used + len(new), WIDTH), refcheck=False)
-        self.mwh[used:] = np.nan
+    def _span(self, low: int, stop: int) -> Ints:
+        """That part of `_first_cell`. It widens by a year more than it must, so does so seldom."""
+        known, lowest = self._first_cell, self._lowest_id
+        if not len(known):
+            self._lowest_id, self._first_cell = low, np.zeros(stop - low, np.int64)
+        elif low < lowest or stop > lowest + len(known):
+            before, after = (
+                short + self._rows_a_year if short > 0 else 0
+                for short in (lowest - low, stop - lowest - len(known))
+            )
+            self._lowest_id, self._first_cell = lowest - before, np.pad(known, (before, after))
+        return self._first_cell[low - self._lowest_id : stop - self._lowest_id]
+
+    def _add_rows(self, count: int) -> None:
+        held, self._used = self._used, self._used + count
+        if len(self._room) < self._used <= self._rows_a_year and held:
+            # Room that is never touched costs no memory, and one large block is quickest to fill.
+            filled, self._room = self._room, np.empty((self._rows_a_year, WIDTH))
+            self._room[:held] = filled
+        elif not held:
+            self._room = np.empty((count, WIDTH))
+        elif len(self._room) < self._used:
+            self._room.resize((self._used, WIDTH), refcheck=False)
+        self._room[held : self._used] = np.nan
+
+    def _first_cells(self, unit_days: Ints) -> Ints:
+        """Each less one, as periods count from 1. A new unit-day is given an empty row."""
+        low = int(unit_days.min())
+        first_cell, places = self._span(low, int(unit_days.max()) + 1), unit_days - low
+        mentioned = np.zeros(len(first_cell), bool)
+        mentioned[places] = True
+        candidates = np.flatnonzero(mentioned)
+        new = candidates[first_cell[candidates] == 0]
+        first_cell[new] = np.arange(self._used, self._used + len(new)) * WIDTH - 1
+        self._ids.append(new + low)
+        self._add_rows(len(new))
+        return first_cell.take(places)
 
     def absorb(self, other: "UnitDays") -> None:
         """Adds its figures to these, as imports are netted against exports."""
-        ids = other.ids
-        self._make_room(ids)
-        rows = (self._first_cell.take(ids) + 1) // WIDTH
+        rows = (self._first_cells(other.ids) + 1) // WIDTH
         held = self.mwh[rows]
         self.mwh[rows] = np.where(np.isnan(held), other.mwh, held + np.nan_to_num(other.mwh))
 
     def add(self, unit_days: Ints, periods: Ints, mwh: Floats) -> Clashes | None:
         """A repeated row counts once."""
-        self._make_room(unit_days)
-        cells = self._first_cell.take(unit_days)
+        cells = self._first_cells(unit_days)
         cells += periods
         flat = self.mwh.reshape(-1)
         before = flat.take(cells)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cache
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +12,6 @@ from tnuos_pipeline.domain.years import (
     PERIOD_SECONDS,
     ChargingYear,
     day_start_utc,
-    days_between,
 )
 
 Ints = NDArray[np.int64]
@@ -31,12 +31,13 @@ class Calendar:
 @cache
 def calendar() -> Calendar:
     # The clocks change only in late March and October; other days follow by arithmetic.
-    starts, start = [], 0
-    for day in days_between(FIRST_DAY, LAST_DAY + timedelta(days=1)):
-        known = day.day == 1 or (day.month in (3, 10) and day.day > 24)
-        start = int(day_start_utc(day).timestamp()) if known else start + 48 * PERIOD_SECONDS
-        starts.append(start)
-    return Calendar(np.array(starts), np.diff(starts) // PERIOD_SECONDS)
+    seconds = np.full(DAY_COUNT, 48 * PERIOD_SECONDS)
+    for year, month in product(range(FIRST_DAY.year, LAST_DAY.year + 1), (3, 10)):
+        if 0 <= (first := day_index(date(year, month, 25))) < DAY_COUNT:
+            week = [day_start_utc(day_of(first + n)).timestamp() for n in range(8)]
+            seconds[first : first + 7] = np.diff(week)
+    starts = np.cumsum(np.append(int(day_start_utc(FIRST_DAY).timestamp()), seconds))
+    return Calendar(starts, seconds // PERIOD_SECONDS)
 
 
 def days_at(seconds: Ints) -> Ints:
@@ -56,5 +57,6 @@ def year_of(index: int) -> ChargingYear:
     return ChargingYear.containing(day_of(index))
 
 
+@cache
 def year_span(year: ChargingYear) -> tuple[int, int]:
     return day_index(year.first_day), day_index(year.last_day) + 1

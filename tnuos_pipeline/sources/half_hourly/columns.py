@@ -124,7 +124,7 @@ class Decoder:
             values = self(turn)
             self._turn = turn, texts, values
         texts_met.update(texts)
-        return np.resize(values, len(cells))
+        return np.tile(values, -(-len(cells) // len(values)))[: len(cells)]
 
 
 def _repeats(cells: pl.Series, every: int) -> bool:
@@ -229,7 +229,7 @@ def read_number(text: str, style: NumberStyle) -> float:
 def numbers(cells: pl.Series, style: NumberStyle) -> Floats:
     """NaN where a cell is blank or cannot be read."""
     if cells.dtype.is_numeric():
-        return cells.cast(pl.Float64).to_numpy()
+        return (cells if cells.dtype == pl.Float64 else cells.cast(pl.Float64)).to_numpy()
     texts = cells.cast(pl.String).str.strip_chars()
     # Anything but a figure such as 1.234 shows the file's decimal mark.
     for mark in (r"\.", ","):

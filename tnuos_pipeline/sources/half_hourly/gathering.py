@@ -164,7 +164,7 @@ class Gathering:
             _Stream(Feed.FPN), unit_days[full], slot[full] + 1, pieces.mwh[full], rows, at[full]
         )
         if not whole.all():
-            self.pieces.append(pieces[np.flatnonzero(~whole)])
+            self.pieces.append(pieces[~whole])
         if sum(map(len, self.pieces)) > self.compact_at:
             self.pieces = [Pieces.joined(self.pieces).in_order()]
             self.compact_at = max(self.compact_at, 2 * len(self.pieces[0]))
@@ -202,7 +202,11 @@ class Gathering:
         return areas.unfinished
 
     def years(self) -> list[ChargingYear]:
-        return sorted({year_of(day) for day in np.flatnonzero(self.days_seen).tolist()})
+        years, days = [], np.flatnonzero(self.days_seen)
+        while len(days):
+            years.append(year_of(days[0]))
+            days = days[days >= year_span(years[-1])[1]]
+        return years
 
     def runs(self) -> list[int]:
         return sorted({stream.rank for stream in self.energy})

@@ -2,8 +2,12 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from typing import NoReturn
 
+from tnuos_pipeline.domain.findings import InputError
 from tnuos_pipeline.domain.years import MOST_PERIODS_A_DAY
 from tnuos_pipeline.sources.half_hourly import figures, record_kinds
 from tnuos_pipeline.sources.half_hourly.clues import Clues, Feed, Reading, with_roles_shown
@@ -11,7 +15,12 @@ from tnuos_pipeline.sources.half_hourly.figures import Units
 from tnuos_pipeline.sources.half_hourly.flags import DIRECTION_ROLES
 from tnuos_pipeline.sources.half_hourly.headers import Figures, Header, level_measure, read_header
 from tnuos_pipeline.sources.half_hourly.measures import measure_mentioned
-from tnuos_pipeline.sources.half_hourly.refusals import SEGMENT_ROLES, refusal, require_columns
+from tnuos_pipeline.sources.half_hourly.refusals import (
+    SEGMENT_ROLES,
+    UnrecognisedError,
+    refusal,
+    require_columns,
+)
 from tnuos_pipeline.sources.half_hourly.remarks import Remark
 
 __all__ = ["Feed", "Layout", "Reading", "is_number", "recognise"]
@@ -182,8 +191,8 @@ def _remarks(layout: Layout, clues: Clues) -> dict[Remark, str]:
         if (named := measure_mentioned(clues.label)) not in (None, measure):
             remarks[Remark.NAME_DISAGREES] = f"is named as {named}, but is read as {measure}"
     place = layout.columns.get("direction")
-    named = read_header(layout.header.cells).has("direction")
-    if place is not None and not named and clues.texts(place) == {"I"}:
+    guessed = place is not None and not read_header(layout.header.cells).has("direction")
+    if place is not None and guessed and clues.texts(place) == {"I"}:
         remarks[Remark.DIRECTION_GUESSED] = (
             f"has I in the column {layout.title('direction')!r}, which is read as import"
         )
@@ -194,8 +203,8 @@ def _remarks(layout: Layout, clues: Clues) -> dict[Remark, str]:
     return remarks
 
 
-def recognise(cells: Sequence[object], clues: Clues) -> Layout:
-    header = with_roles_shown(read_header(cells), clues)
+def _layout(header: Header, clues: Clues) -> Layout:
+    header = with_roles_shown(header, clues)
     require_columns(header, clues)
     if header.has("level_from"):
         layout = _segments(header, clues)
@@ -215,10 +224,32 @@ def recognise(cells: Sequence[object], clues: Clues) -> Layout:
             raise refusal(header, clues, f"There are two {role} columns.", "Remove one.")
     marks = _marks(layout)
     times = (role for role in ("time_from", "time_to") if role in layout.columns)
-    layout = replace(
+    return replace(
         layout,
         columns=layout.columns | {mark.role: place for mark, place in marks.items()},
         marks=tuple(marks),
         utc_roles=frozenset(role for role in times if _is_utc(layout, role, clues)),
     )
-    return replace(layout, remarks=_remarks(layout, clues))
+
+
+class _RowsNeededError(Exception):
+    pass
+
+
+@lru_cache(maxsize=64)
+def _by_header_alone(cells: tuple[str, ...], reading: Reading, title: str) -> Layout | None:
+    """Remembered, as thousands of files may share it. None if it is refused, or leaves a doubt."""
+
+    def no_rows() -> NoReturn:
+        raise _RowsNeededError
+
+    with suppress(_RowsNeededError, InputError, UnrecognisedError):
+        return _layout(read_header(cells), Clues(reading, "", no_rows, title))
+    return None
+
+
+def recognise(cells: Sequence[object], clues: Clues) -> Layout:
+    header = read_header(cells)
+    layout = _by_header_alone(header.cells, clues.reading, clues.title) or _layout(header, clues)
+    remarks = _remarks(layout, clues)
+    return replace(layout, remarks=remarks) if remarks else layout

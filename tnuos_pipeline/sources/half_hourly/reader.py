@@ -1,7 +1,8 @@
 """Reads one half-hourly file, of any layout and packing, into an extract."""
 
+import io
 from collections.abc import Callable, Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 
 import polars as pl
@@ -34,6 +35,15 @@ from tnuos_pipeline.sources.text import decode, open_text
 from tnuos_pipeline.sources.unit_list import is_unit_list
 
 _HEAD_BYTES = 1024
+_SMALL_BYTES = 2 * limits.MB
+
+
+def _in_memory_if_small(member: Member) -> Member:
+    """Telling its encoding and layout opens a file several times, which tells over thousands."""
+    if member.path is None or member.path.stat().st_size > _SMALL_BYTES:
+        return member
+    with member.open() as stream:
+        return replace(member, open=partial(io.BytesIO, stream.read()))
 
 
 def _batches(member: Member, clues: Clues, found: Findings) -> Iterator[Batch]:
@@ -43,6 +53,7 @@ def _batches(member: Member, clues: Clues, found: Findings) -> Iterator[Batch]:
     if member.format is Format.WORKBOOK:
         yield from workbook_batches(member, clues, found)
         return
+    member = _in_memory_if_small(member)
     with open_text(member) as stream:
         start = stream.read(_HEAD_BYTES)
     head = decode(start)[0]

@@ -1,6 +1,6 @@
 """PN segments: straight lines in MW, whose area within a period is its FPN."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -30,7 +30,8 @@ class Pieces:
         return len(self.cell)
 
     def __getitem__(self, which: NDArray[np.bool_] | Ints) -> "Pieces":
-        return Pieces(*(column[which] for column in vars(self).values()))
+        places = np.flatnonzero(which) if which.dtype == bool else which
+        return Pieces(*(column.take(places) for column in vars(self).values()))
 
     @classmethod
     def joined(cls, parts: list["Pieces"]) -> "Pieces":
@@ -100,6 +101,7 @@ def _without_overlaps(pieces: Pieces) -> tuple[Pieces, Ints, Ints]:
     differs = np.zeros(len(later), bool)
     for second in (over.start, until):
         differs |= np.abs(over.level_mw(second) - under.level_mw(second)) > _SAME_MW
+    pieces = replace(pieces, from_mw=pieces.from_mw.copy(), start=pieces.start.copy())
     pieces.from_mw[later], pieces.start[later] = over.level_mw(until), until
     return (
         pieces[pieces.start < pieces.end],
@@ -111,8 +113,10 @@ def _without_overlaps(pieces: Pieces) -> tuple[Pieces, Ints, Ints]:
 def integrate(parts: list[Pieces]) -> Areas:
     """In bands of cells, so that sorting never needs several copies of a whole year."""
     parts = [part for part in parts if len(part)]
-    spans = [(part.cell.min(), part.cell.max()) for part in parts]
     count = 1 + sum(map(len, parts)) // _BAND_PIECES
+    if count == 1:
+        return _integrate_band(parts)
+    spans = [(part.cell.min(), part.cell.max()) for part in parts]
     edges = (
         np.linspace(min(spans)[0], max(high for _, high in spans) + 1, count + 1)
         .round()
@@ -125,7 +129,7 @@ def integrate(parts: list[Pieces]) -> Areas:
             for part, span in zip(parts, spans, strict=True)
             if span[0] < stop and span[1] >= low
         )
-        inside = [part[np.flatnonzero((part.cell >= low) & (part.cell < stop))] for part in near]
+        inside = [part[(part.cell >= low) & (part.cell < stop)] for part in near]
         if any(map(len, inside)):
             bands.append(_integrate_band(inside))
     return Areas(

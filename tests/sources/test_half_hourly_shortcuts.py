@@ -1,0 +1,99 @@
+"""What is remembered, packed or put off for speed must change no figure."""
+
+from datetime import date, timedelta
+
+import numpy as np
+import pytest
+
+from tests.sources.half_hourly import OWN, Feeds, data_year
+from tnuos_pipeline.schemas.output import METERED_OUTPUT
+from tnuos_pipeline.sources.half_hourly.blocks import UnitDays
+from tnuos_pipeline.sources.half_hourly.calendar import calendar, day_of
+from tnuos_pipeline.store.bundles import CacheMissError, open_bundle, write_bundle
+
+KEYS = "bm_unit,settlement_date,settlement_period"
+
+
+class TestFilesThatShareAHeader:
+    def test_each_is_read_by_its_own_cells(self, tmp_path):
+        files = Feeds(tmp_path)
+        files.write("metered/a.csv", f"{KEYS},mwh,note", "T_A-1,2024-06-01,1,10,fine")
+        files.write("metered/b.csv", f"{KEYS},mwh,note", "T_A-1,2024-06-01,2,10,import")
+        assert files.figures() == {("06-01", 1): 10, ("06-01", 2): -10}
+
+    def test_each_is_read_by_its_own_title(self, tmp_path):
+        files = Feeds(tmp_path)
+        files.write("metered/a.csv", "Output (MWh)", f"{KEYS},quantity", "T_A-1,2024-06-01,1,10")
+        files.write("metered/b.csv", "Output (MW)", f"{KEYS},quantity", "T_A-1,2024-06-01,2,10")
+        assert files.figures() == {("06-01", 1): 10, ("06-01", 2): 5}
+
+    def test_a_doubt_about_one_name_is_not_raised_of_another(self, tmp_path):
+        files = Feeds(tmp_path)
+        files.write("fpn/a-mels.csv", f"{KEYS},mwh", "T_A-1,2024-06-01,1,10")
+        files.write("fpn/b.csv", f"{KEYS},mwh", "T_A-1,2024-06-01,2,10")
+        assert "a-mels.csv" in files.said()
+        assert "b.csv" not in files.said()
+
+    def test_each_that_is_refused_is_named(self, tmp_path):
+        files = Feeds(tmp_path)
+        for name in "ab":
+            files.write(f"metered/{name}.csv", f"{KEYS},generation", "T_A-1,2024-06-01,1,10")
+        assert all(f"metered/{name}.csv" in files.faults() for name in "ab")
+
+
+def test_days_may_come_in_any_order_and_over_many_years():
+    days = np.random.default_rng(1).permutation(1000) * 3 + 5000
+    energy = UnitDays(unit_count=1)
+    for part in np.array_split(days, 40):
+        assert energy.add(part, part % 48 + 1, part / 10) is None
+    assert sorted(energy.ids) == sorted(days)
+    assert np.count_nonzero(~np.isnan(energy.mwh)) == 1000
+    assert (energy.mwh[np.arange(1000), energy.ids % 48] == energy.ids / 10).all()
+    clashes = energy.add(days[:1], days[:1] % 48 + 1, np.array([0.0]))
+    assert clashes.other_mwh.tolist() == [days[0] / 10]
+
+
+def test_only_the_last_sundays_of_march_and_october_are_not_48_periods():
+    def last_sunday(year, month):
+        last = date(year, month, 31)
+        return last - timedelta(last.isoweekday() % 7)
+
+    periods = calendar().periods
+    odd = {day_of(index): periods[index] for index in np.flatnonzero(periods != 48)}
+    autumns = {last_sunday(year, 10): 50 for year in range(2000, 2050)}
+    assert odd == autumns | {last_sunday(year, 3): 46 for year in range(2001, 2051)}
+
+
+class TestPackedArrays:
+    @pytest.fixture
+    def saved(self, tmp_path):
+        arrays = {
+            "three bytes": np.arange(3, dtype=np.uint8),
+            "small": np.arange(6.0).reshape(2, 3),
+            "empty": np.empty((0, 50)),
+            "every other": np.arange(10, dtype=np.int16)[::2],
+            "large": np.arange(100_000.0),
+            "last": np.array([7, 8]),
+        }
+        write_bundle(tmp_path / "new" / "a.zip", tmp_path, "key", {}, arrays=arrays)
+        return tmp_path / "new" / "a.zip", arrays
+
+    def test_each_comes_back_in_any_order(self, saved):
+        path, arrays = saved
+        with open_bundle(path, "key") as bundle:
+            for name in (*arrays, *reversed(arrays)):
+                np.testing.assert_array_equal(bundle[name], arrays[name], strict=True)
+
+    def test_a_changed_figure_is_noticed(self, saved):
+        path, _ = saved
+        figure, other = (np.float64(value).tobytes() for value in (77_777, 77_778))
+        path.write_bytes(path.read_bytes().replace(figure, other))
+        with open_bundle(path, "key") as bundle, pytest.raises(CacheMissError):
+            bundle["large"]
+
+
+def test_a_year_whose_cache_goes_during_a_run_is_reduced_again(folder):
+    folder.station(alf=0.5).write("metered/a.csv", OWN)
+    outcome = data_year(folder)
+    (folder.store / "cache" / "years" / "2024-25.zip").write_bytes(b"damaged")
+    assert outcome.tables[METERED_OUTPUT]["energy_mwh"].item() == 30
