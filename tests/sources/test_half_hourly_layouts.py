@@ -246,3 +246,40 @@ def test_the_units_that_files_name_survive_a_change_to_appendix_c(folder):
     for name, unit in (("B", "E_FIRST-1"), ("C", "T_LAST-1")):
         years = folder.station(name, units=[(unit, "Hydro", 9)], alf=0.5).year_run().data_years
         assert years._extracts.units_seen(years.summaries.values()) == {"T_A-1"}
+
+
+def periods_headed(*headings):
+    cells = ",".join(map(str, headings))
+    return f"bm_unit,settlement_date,{cells}", "T_A-1,2024-06-01" + ",10" * len(headings)
+
+
+@pytest.mark.parametrize(
+    ("lines", "cause"),
+    [
+        (
+            periods_headed("1e0", 2, 3),
+            "Column 3 seems to be for period 1, but its heading is '1e0'",
+        ),
+        (periods_headed("", 2, 3), "Column 3 seems to be for period 1"),
+        (periods_headed(1, 2, "#REF!", 4), "Column 5 seems to be for period 3"),
+        (periods_headed(*range(1, 48), "48*"), "Column 50 seems to be for period 48"),
+        (
+            ("settlement_date,settlement_period,T_B-1,T_A-1 (estimated)", "2024-06-01,1,5,10"),
+            "Column 4 seems to be for T_A-1",
+        ),
+    ],
+)
+def test_a_wide_column_is_not_lost_to_a_spoilt_heading(files, lines, cause):
+    assert cause in files.write("metered/a.csv", *lines).faults()
+
+
+@pytest.mark.parametrize(
+    ("lines", "energy"),
+    [
+        (periods_headed("Site", *range(1, 49), "Total"), (48, 480)),
+        (periods_headed("Site", 33, 34, "Total"), (2, 20)),
+        (("settlement_date,settlement_period,T_A-1,T_A-1 (status)", "2024-06-01,1,10,ok"), (1, 10)),
+    ],
+)
+def test_a_wide_layouts_other_columns_are_ignored(files, lines, energy):
+    assert files.write("metered/a.csv", *lines).energy() == energy

@@ -13,6 +13,7 @@ from typing import IO
 import polars as pl
 
 from tnuos_pipeline.domain.findings import Findings
+from tnuos_pipeline.domain.names import counted
 from tnuos_pipeline.sources import limits
 from tnuos_pipeline.sources.half_hourly import batches
 from tnuos_pipeline.sources.half_hourly.batches import Batch, text_batch
@@ -156,7 +157,7 @@ class _Parser:
             elif self.ragged < _MOST_RAGGED_ROWS:
                 self.ragged += 1
                 found.error(
-                    f"The row has {len(cells)} cells, but the header has {self.width}.",
+                    f"The row has {counted(len(cells), 'cell')}, but the header has {self.width}.",
                     "Quote any number that holds a comma, and check the file is not cut short.",
                     file=self.label,
                     row=number,

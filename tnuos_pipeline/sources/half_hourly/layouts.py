@@ -20,6 +20,7 @@ from tnuos_pipeline.sources.half_hourly.refusals import (
     UnrecognisedError,
     refusal,
     require_columns,
+    require_wide_headings,
 )
 from tnuos_pipeline.sources.half_hourly.remarks import Remark
 
@@ -121,6 +122,8 @@ def _period_columns(header: Header) -> dict[str, int]:
 
 
 def _spread_out(name: str, spread: Spread, header: Header, clues: Clues) -> Layout:
+    if header.by_period or header.by_unit:
+        require_wide_headings(header, clues)
     columns = _period_columns(header) | {f"figure {c.place}": c.place for c in spread.columns}
     units = figures.decide_units(header, spread.columns, None, clues)
     return Layout(name, clues.reading.folder, header, columns, units, spread)

@@ -3,7 +3,7 @@
 import re
 
 from tnuos_pipeline.domain.findings import InputError, fault
-from tnuos_pipeline.domain.names import listed
+from tnuos_pipeline.domain.names import listed, unit_id
 from tnuos_pipeline.sources.cells import shown
 from tnuos_pipeline.sources.half_hourly import record_kinds
 from tnuos_pipeline.sources.half_hourly.clues import Clues, Feed
@@ -12,6 +12,7 @@ from tnuos_pipeline.sources.half_hourly.headers import SURE_SCORE, Header
 SEGMENT_ROLES = ("time_from", "time_to", "level_from", "level_to")
 SEE_DOCS = "docs/half-hourly-files.md lists the layouts."
 MOVE_OUT = "Move it out of the folder."
+_NAMES_A_UNIT = re.compile(r"(?<![A-Za-z0-9_])[TEMCIV2]_[\w-]*[0-9]\w*")
 _TIME_OF_DAY = re.compile(r"[0-9]{1,2}:[0-9]{2}")
 
 
@@ -57,6 +58,35 @@ def _lacking(header: Header) -> list[str]:
     if not (header.has("time_from", "time_to") or header.by_period):
         lacks += [role for role in ("settlement_date", "settlement_period") if not header.has(role)]
     return lacks if header.figures or header.by_period or header.by_unit else [*lacks, "mwh or mw"]
+
+
+def _stands_for(header: Header, place: int) -> str | None:
+    """The period or BM Unit that a column seems to hold, where no other column holds it."""
+    if header.by_period:
+        period_at = {each.place: int(each.name) for each in header.by_period}
+        periods, before = set(period_at.values()), period_at.get(place - 1)
+        if period_at.get(place + 1) == 2 and 1 not in periods:
+            return "period 1"
+        # After a day's last period may come anything, such as a total.
+        if before and before + 1 not in periods and (before < max(periods) or before in (47, 49)):
+            return f"period {before + 1}"
+    elif named := _NAMES_A_UNIT.search(header.cells[place]):
+        held = {unit_id(each.name) for each in header.by_unit}
+        return None if unit_id(named[0]) in held else named[0]
+    return None
+
+
+def require_wide_headings(header: Header, clues: Clues) -> None:
+    """A wide layout's other columns are ignored, so one that is badly headed would be lost."""
+    read = {*header.roles.values(), *(each.place for each in (*header.by_period, *header.by_unit))}
+    for place, cell in enumerate(header.cells):
+        if place not in read and (what := _stands_for(header, place)):
+            raise refusal(
+                header,
+                clues,
+                f"Column {place + 1} seems to be for {what}, but its heading is {shown(cell)}.",
+                "Head it like the other columns of figures, or remove it.",
+            )
 
 
 def require_columns(header: Header, clues: Clues) -> None:
