@@ -1,10 +1,10 @@
--- One data year's load factor for each station, technology and BM Unit: its output over what its
+-- Each data year's load factor for each station, technology and BM Unit: its output over what its
 -- capacity could have made, in the periods when it operated [FMR].
--- `reading` is one row: the settings, and the year's name and number of periods.
+-- `reading` is one row of settings, and `data_years` has each year's number of periods.
 
 WITH operating AS MATERIALIZED (
     SELECT
-        station, bm_unit, technology, settlement_date, max_capacity_mw,
+        station, bm_unit, technology, data_year, settlement_date, max_capacity_mw,
         output_mwh, station_output_mwh, technology_output_mwh,
         periods, periods - covered_periods AS uncovered, metered_periods, fpn_periods, idle,
         -- STTEC and LDTEC add to the capacity that output is set against [unchecked].
@@ -33,7 +33,7 @@ members AS (
 
 subject_days AS (
     SELECT
-        station, level, subject, periods, held_mw, site_mw,
+        station, level, subject, data_year, periods, held_mw, site_mw,
         sum(max_capacity_mw) AS own_mw,
         sum(energy_mwh) AS energy_mwh,
         sum(CASE WHEN technology IS NULL THEN energy_mwh ELSE 0 END) AS shared_meter_mwh,
@@ -44,10 +44,10 @@ subject_days AS (
         NULL AS metered_periods, NULL AS fpn_periods, false AS idle,
         bool_or(energy_mwh <> output_mwh) AS netted
     FROM members
-    GROUP BY station, level, subject, settlement_date, periods, held_mw, site_mw
+    GROUP BY station, level, subject, data_year, settlement_date, periods, held_mw, site_mw
     UNION ALL
     SELECT
-        station, 'unit', bm_unit, periods, held_mw, site_mw, max_capacity_mw, output_mwh,
+        station, 'unit', bm_unit, data_year, periods, held_mw, site_mw, max_capacity_mw, output_mwh,
         CASE WHEN technology IS NULL THEN output_mwh ELSE 0 END,
         uncovered, uncovered, metered_periods, fpn_periods, idle, false
     FROM operating
@@ -72,7 +72,7 @@ weighed AS (
 
 years AS (
     SELECT
-        station, level, subject,
+        station, level, subject, data_year,
         fsum(energy_mwh) AS energy_mwh,
         fsum(shared_meter_mwh) AS shared_meter_mwh,
         fsum(capacity_mw * counted / 2) AS capacity_mwh,
@@ -85,16 +85,15 @@ years AS (
         bool_or(idle) AS idle,
         bool_or(netted) AS netted
     FROM weighed
-    GROUP BY station, level, subject
+    GROUP BY station, level, subject, data_year
 )
 
 SELECT
     years.*,
-    data_year,
     1 - uncovered_periods / operating_periods AS coverage,
     counted_periods / year_periods AS year_fraction,
     energy_mwh / nullif(capacity_mwh, 0) AS load_factor,
     CASE WHEN level = 'technology' THEN energy_mwh / nullif(station_capacity_mwh, 0) END
         AS station_tec_load_factor
-FROM years, reading
-ORDER BY station, level, subject
+FROM years JOIN data_years USING (data_year)
+ORDER BY data_year, station, level, subject

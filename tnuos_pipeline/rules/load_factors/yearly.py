@@ -1,5 +1,7 @@
 """Each history year's load factors, and the output left out of them. The rules are in SQL."""
 
+from collections.abc import Iterator, Mapping
+
 import polars as pl
 
 from tnuos_pipeline.domain.kinds import Gaps, TechnologyHistory
@@ -8,14 +10,35 @@ from tnuos_pipeline.rules.queries import query
 from tnuos_pipeline.schemas.histories import OUTPUT_LEFT_OUT, YEARLY_OUTPUT
 from tnuos_pipeline.schemas.stage import History, Made, Step, Tool, stage
 
+# A small fleet's time goes in planning each query, and a large one's memory in holding its days.
+_ENOUGH_ROWS = 100_000
+ByYear = Mapping[ChargingYear, pl.DataFrame]
 
-def _reading(year: ChargingYear, **settings: object) -> pl.DataFrame:
-    return pl.DataFrame([{"data_year": str(year), "year_periods": year.period_count, **settings}])
+
+def _in_batches(daily_output: ByYear) -> Iterator[ByYear]:
+    batch = {}
+    for year, days in daily_output.items():
+        batch[year] = days
+        if sum(map(len, batch.values())) >= _ENOUGH_ROWS:
+            yield batch
+            batch = {}
+    if batch:
+        yield batch
+
+
+def _dated(daily_output: ByYear) -> dict[str, pl.DataFrame]:
+    return {
+        "daily_output": pl.concat(
+            days.with_columns(data_year=pl.lit(str(year))) for year, days in daily_output.items()
+        ),
+        "data_years": pl.DataFrame(
+            {"data_year": str(year), "year_periods": year.period_count} for year in daily_output
+        ),
+    }
 
 
 def output_left_out(
-    year: ChargingYear,
-    daily_output: pl.DataFrame,
+    daily_output: ByYear,
     unlisted_output: pl.DataFrame,
     fleet: pl.DataFrame,
     tec_periods: pl.DataFrame,
@@ -25,12 +48,11 @@ def output_left_out(
         "output_left_out",
         OUTPUT_LEFT_OUT,
         "unit_days",
-        daily_output=daily_output,
-        unlisted_output=unlisted_output.drop("data_year"),
+        **_dated(daily_output),
+        unlisted_output=unlisted_output,
         fleet=fleet,
         tec_periods=tec_periods,
         appendix_c=appendix_c,
-        reading=_reading(year),
     )
 
 
@@ -46,27 +68,25 @@ def sum_years(
     technology_history: TechnologyHistory,
     short_term_in_alf: bool,
 ) -> Made:
+    settings = {
+        "gaps": gaps.value,
+        "technology_history": technology_history.value,
+        "short_term_in_alf": short_term_in_alf,
+    }
     years, left_out = [], []
-    for year, days in daily_output.items():
-        reading = _reading(
-            year,
-            gaps=gaps.value,
-            technology_history=technology_history.value,
-            short_term_in_alf=short_term_in_alf,
-        )
+    for batch in _in_batches(daily_output):
         years.append(
             query(
                 "yearly_load_factors",
                 YEARLY_OUTPUT,
                 "unit_days",
-                daily_output=days,
+                **_dated(batch),
                 fleet=fleet,
                 technologies=technologies,
                 tec_periods=tec_periods,
-                reading=reading,
+                reading=pl.DataFrame([settings]),
             )
         )
-        left_out.append(
-            output_left_out(year, days, unlisted_output[year], fleet, tec_periods, appendix_c)
-        )
+        unlisted = pl.concat(unlisted_output[year] for year in batch)
+        left_out.append(output_left_out(batch, unlisted, fleet, tec_periods, appendix_c))
     return pl.concat(years), pl.concat(left_out)

@@ -137,8 +137,7 @@ def _check_rows(
     feed_checks.check_absent_rows(tables.metered_output, needed, found)
     in_winter = pl.col("settlement_date").is_between(*year.winter)
     left_out = output_left_out(
-        year,
-        tables.daily_output.filter(in_winter),
+        {year: tables.daily_output.filter(in_winter)},
         tables.unlisted_output.with_columns(output_mwh="winter_mwh"),
         tables.fleet,
         tables.tec_periods,
