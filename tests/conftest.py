@@ -5,7 +5,8 @@ import pytest
 from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
-from tests.support import Folder, backfill_example, program, slow, tnuos
+from tests.operations.commands import call
+from tests.support import EVERYTHING, Folder, backfill_example, program, slow
 
 settings.register_profile(
     "seeded",
@@ -46,8 +47,12 @@ def example(tmp_path_factory):
     root = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "example"
     with FileLock(root.with_suffix(".lock")):
         if not root.exists():
-            tnuos("init", root / "inputs")
-            backfill_example(root)
+            call("init", root / "inputs")
+            if EVERYTHING:
+                backfill_example(root)
+            else:  # The same results, without starting Dagster four times.
+                for start in range(2024, 2028):
+                    Folder.at(root).save(start)
     return root
 
 

@@ -24,9 +24,8 @@ SHARED = ROOT.parent / "shared"
 needs_shared = pytest.mark.skipif(
     not SHARED.is_dir(), reason="the published reference files are not beside this checkout"
 )
-slow = pytest.mark.skipif(
-    not os.environ.get("TNUOS_TEST_EVERYTHING"), reason="slow: set TNUOS_TEST_EVERYTHING=1"
-)
+EVERYTHING = bool(os.environ.get("TNUOS_TEST_EVERYTHING"))
+slow = pytest.mark.skipif(not EVERYTHING, reason="slow: set TNUOS_TEST_EVERYTHING=1")
 ENERGY = "bm_unit,settlement_date,settlement_period,mwh"
 TARIFFS = "charging_year,zone,peak,year_round_shared,year_round_not_shared,adjustment"
 UNITS = "station,bm_unit,technology,max_capacity_mw,effective_from,effective_to"
@@ -43,9 +42,7 @@ def program(*names):
     """Its path. CI installs every program, so there a missing one fails instead of skipping."""
     path = next(filter(None, map(shutil.which, names)), None)
     if not path:
-        (pytest.fail if os.environ.get("TNUOS_TEST_EVERYTHING") else pytest.skip)(
-            f"{names[0]} is not installed"
-        )
+        (pytest.fail if EVERYTHING else pytest.skip)(f"{names[0]} is not installed")
     return path
 
 

@@ -1,10 +1,12 @@
 """Every model accepts the example's table, and rejects a spoilt copy; every identity can fail."""
 
 import shutil
+from itertools import islice
 
 import polars as pl
 import pytest
 
+from tests.support import EVERYTHING
 from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.pipeline.graph import STAGE_OF
 from tnuos_pipeline.pipeline.workspace import Workspace
@@ -54,7 +56,7 @@ def test_each_model_rejects_bad_values(tables, table):
     )
     assert frame.height == 1, "the example should show every table"
     assert schema_failure(table, frame) is None
-    for what, bad in spoilt(table, frame):
+    for what, bad in islice(spoilt(table, frame), None if EVERYTHING else 3):
         assert schema_failure(table, bad), what
 
 

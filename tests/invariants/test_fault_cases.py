@@ -3,7 +3,7 @@
 import pytest
 
 from tests.operations.commands import call
-from tests.support import SHARED, Figures, needs_shared
+from tests.support import SHARED, Figures, needs_shared, slow
 from tnuos_pipeline.domain.findings import InputError
 from tnuos_pipeline.domain.kinds import Publication
 from tnuos_pipeline.domain.years import ChargingYear
@@ -11,7 +11,7 @@ from tnuos_pipeline.pipeline.workspace import Workspace
 from tnuos_pipeline.pipeline.writing import result_tables, write_results
 from tnuos_pipeline.store.publications import publish
 
-pytestmark = needs_shared
+pytestmark = [needs_shared, slow]
 BILLS = SHARED / "faults/bills"
 
 

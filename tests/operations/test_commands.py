@@ -9,7 +9,7 @@ import duckdb
 import pytest
 
 from tests.operations.commands import call, on
-from tests.support import ENERGY, TARIFFS, result_files, tnuos
+from tests.support import ENERGY, TARIFFS, result_files, slow, tnuos
 from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.pipeline.workspace import Workspace
 from tnuos_pipeline.pipeline.writing import write_results
@@ -119,6 +119,7 @@ def test_quick_commands_avoid_slow_imports(modules, unwanted):
     )
 
 
+@slow
 def test_a_backfill_redoes_only_stale_years_and_one_bad_year_spoils_no_other(folder):
     def set_peaks(*peaks):
         years = ("2025/26", "2026/27", "2027/28")
@@ -138,6 +139,7 @@ def test_a_backfill_redoes_only_stale_years_and_one_bad_year_spoils_no_other(fol
         on(folder, "publish", f"--year={year}", "--as=draft")
 
 
+@slow
 def test_a_year_run_alone_matches_the_same_year_in_a_backfill(example, tmp_path):
     write_results(Workspace(example / "inputs", tmp_path).year_run(ChargingYear(2025)))
     assert result_files(tmp_path / "results/2025-26") == result_files(

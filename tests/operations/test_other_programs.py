@@ -13,7 +13,7 @@ import pytest
 from pandera.config import config_context
 
 from tests.operations.commands import on
-from tests.support import ROOT, TARIFFS
+from tests.support import ROOT, TARIFFS, slow
 from tnuos_pipeline.domain.findings import InputError
 from tnuos_pipeline.schemas.validation import schema_failure
 from tnuos_pipeline.schemas.workings import NOT_LIABLE
@@ -80,6 +80,7 @@ def test_duckdb_1_0_reads_every_table_and_view_as_today_s_does(example):
     assert all(then[query.stem] for query in (ROOT / "sql").glob("*.sql"))
 
 
+@slow
 @pytest.mark.skipif(os.name != "posix", reason="Windows allows few of these characters")
 def test_a_store_whose_path_means_something_to_urls_patterns_and_sql(folder, tmp_path):
     folder.store = tmp_path / "stores" / "a%20b?c=1#d 'e\"[f]*{g,h}i;$j é" / "zone=3"

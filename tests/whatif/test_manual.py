@@ -7,13 +7,14 @@ import shutil
 import polars as pl
 
 from tests.operations.commands import call
-from tests.support import ROOT
+from tests.support import ROOT, slow
 from tests.whatif.support import flat
 from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.pipeline.workspace import Workspace
 from tnuos_pipeline.schemas import billing
 
 
+@slow
 def test_each_command_prints_what_the_page_shows_and_pasting_changes_nothing(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     page = (ROOT / "docs" / "parallel-run.md").read_text("utf-8")
