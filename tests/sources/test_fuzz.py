@@ -19,7 +19,7 @@ from hypothesis import strategies as st
 from tests.sources.half_hourly import LAYOUTS, PN, parquet, segment
 from tests.sources.half_hourly_samples import FPN, METERED
 from tests.spreadsheets import workbook
-from tests.support import TEC, UNITS
+from tests.support import EVERYTHING, TEC, UNITS
 from tnuos_pipeline.domain.findings import Findings
 from tnuos_pipeline.domain.kinds import MeteredUnit
 from tnuos_pipeline.domain.years import ChargingYear
@@ -43,9 +43,7 @@ from tnuos_pipeline.sources.tec_register import read_register
 from tnuos_pipeline.sources.unit_list import read_unit_lists
 from tnuos_pipeline.sources.user_tables import UserTables
 
-CASES = int(
-    os.environ.get("TNUOS_FUZZ_CASES", 100 if os.environ.get("TNUOS_TEST_EVERYTHING") else 6)
-)
+CASES = int(os.environ.get("TNUOS_FUZZ_CASES", 100 if EVERYTHING else 6))
 MOST_TO_FIND_A_REFUSAL = 100
 TOKENS = [
     *(bytes([n]) for n in b'",;\n\r\t\0\xff-.:9{}[]'),

@@ -9,6 +9,7 @@ from tnuos_pipeline.reports.terminal import aligned
 from tnuos_pipeline.whatif.comparison import Comparison
 from tnuos_pipeline.whatif.differences import GENERIC, Difference
 from tnuos_pipeline.whatif.figures import Figure, Key, Stated
+from tnuos_pipeline.whatif.pairing import Pair
 from tnuos_pipeline.whatif.search import Advice
 
 _MOST_NAMES = 20
@@ -72,16 +73,16 @@ def _print_differences(differences: Sequence[Difference]) -> None:
     print(aligned(("Station", "Figure", "Ours", "Theirs", *titles, "Explained by"), rows))
 
 
+def _every_figure(comparison: Comparison) -> list[Pair | Difference]:
+    return [*(pair for pair, _ in comparison.agreed), *comparison.differences]
+
+
 def _print_totals(comparison: Comparison) -> None:
     agreeing, agreed = len(comparison.agreeing), len(comparison.agreed)
     stations = counted(agreeing + len(comparison.differing), "station")
     figures = counted(agreed + len(comparison.differences), "figure")
     print(f"\n{agreeing:,} of {stations} agree ({agreed:,} of {figures}), at the precision shown.")
-    sides = {
-        each.key.final
-        for each in (*(pair for pair, _ in comparison.agreed), *comparison.differences)
-        if each.theirs.final is None
-    }
+    sides = {each.key.final for each in _every_figure(comparison) if each.theirs.final is None}
     if True in sides:
         say("Its money is taken as final charges, since some of it agrees only with those.")
     elif sides:
@@ -91,7 +92,7 @@ def _print_totals(comparison: Comparison) -> None:
 def _coarse(comparison: Comparison) -> Iterable[str]:
     """A spreadsheet drops trailing zeros, so 0.5 among longer figures may mean 0.500000."""
     finest: dict[str, int] = {}
-    for stated in (each.theirs for each in (*dict(comparison.agreed), *comparison.differences)):
+    for stated in (each.theirs for each in _every_figure(comparison)):
         finest[stated.column] = max(stated.places, finest.get(stated.column, stated.places))
     for pair, ours in comparison.agreed:
         stated = pair.theirs

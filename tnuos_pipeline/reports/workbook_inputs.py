@@ -87,7 +87,7 @@ class InputSheets:
                 tec=Input(station["tec_mw"]),
                 technology=main,
                 category=next(p["category"] for p in plants if p["technology"] == main),
-                peak=Input(peaks and peaks.station_mw),
+                peak=Input(peaks.station_mw if peaks else None),
             )
         )
         for plant in plants if station["multi_technology"] else []:
@@ -96,7 +96,7 @@ class InputSheets:
                 technology=plant["technology"],
                 category=plant["category"],
                 cap=Input(plant["max_capacity_mw"]),
-                peak=Input(peaks and peaks.of(plant["technology"])),
+                peak=Input(peaks.of(plant["technology"]) if peaks else None),
             )
         mix = self._mix_cells(placed) if placed.technology_rows else None
         if mix:

@@ -80,8 +80,8 @@ class Liability:
 
 def _predominant(station: Station, capacity_mw: Mapping[Technology, float]) -> Technology:
     """A tie that only later plant settles goes the way that it is settled [ours]."""
-    if station.named in capacity_mw:
-        return Technology(station.named)
+    if station.named and station.named in capacity_mw:
+        return station.named
     return max(capacity_mw, key=lambda each: (capacity_mw[each], each is station.mix.predominant))
 
 

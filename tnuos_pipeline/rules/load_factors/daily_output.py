@@ -79,7 +79,7 @@ def _coverage(has_metered: Mask, has_fpn: Mask, grids: YearGrids) -> _Coverage:
     return _Coverage(by_meter, has_fpn & by_either, by_either)
 
 
-def _count(periods: Mask) -> NDArray[Any]:
+def _count(periods: Mask | np.bool) -> NDArray[Any]:
     # Far quicker than summing booleans, and no day has more periods than a byte can count.
     return np.asarray(np.einsum("...p->...", periods.view(np.uint8)))
 
