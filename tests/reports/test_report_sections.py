@@ -160,3 +160,10 @@ def test_without_shapes_shapely_is_not_loaded(folder):
     )
     folder.write("reference/units.json", "[]")
     assert subprocess.run([sys.executable, "-c", code, folder.path]).returncode == 0
+
+
+def test_it_counts_the_co_located_stations_and_those_that_may_be(results, tmp_path):
+    note = {"severity": "note", "code": "may_be_co_located", "message": "Said."}
+    words = report_with(results, FINDINGS, [note, note], tmp_path).words
+    assert "meters of their own: 0. At 2 more, the TEC register lists several" in words
+    assert "the TEC register lists several" not in report(results).words

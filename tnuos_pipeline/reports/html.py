@@ -105,6 +105,8 @@ def _report(explainer: Explainer, answers: dict[str, list[Row]]) -> str:
         ],
         zones=zones,
         zone_map=zone_map(results(ZONE_OUTLINES).to_dicts(), zones),
+        co_located=sum(row["multi_technology"] for row in stations),
+        may_be_co_located=findings.filter(code="may_be_co_located").height,
         adjustments=row_by(results(charges.ADJUSTMENT_COMPARISON), "method"),
         charts=report_charts(results, answers),
         coverage=answers["coverage_by_year"],

@@ -107,7 +107,16 @@ def _check_plant_type(holding: Holding, mix: Mix, year: ChargingYear, found: Fin
     """The register's Plant Type is unreliable, so a mismatch is only a note."""
     listing = listing_in(holding.project, year)
     words = plant_types(listing)
-    if words and set(mix.capacity_mw) - set(map(technology_named, words)):
+    registered = sorted(filter(None, set(map(technology_named, words))))
+    if len(registered) > len(mix.capacity_mw) == 1:
+        found.note(
+            "may_be_co_located",
+            f"The register lists {listed(registered)}, but Appendix C has only "
+            f"{listed(mix.capacity_mw)}, so every method gives the baseline.",
+            "If it has another technology, add that plant to appendix_c.",
+            **place(holding.station, listing.rows[0]),
+        )
+    if words and set(mix.capacity_mw) - set(registered):
         found.note(
             "plant_type_differs",
             f"The register calls it {';'.join(words)!r}; Appendix C has "
