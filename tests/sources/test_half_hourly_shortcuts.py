@@ -27,6 +27,14 @@ class TestFilesThatShareAHeader:
         files.write("metered/b.csv", "Output (MW)", f"{KEYS},quantity", "T_A-1,2024-06-01,2,10")
         assert files.figures() == {("06-01", 1): 10, ("06-01", 2): 5}
 
+    def test_each_has_its_own_order_of_units(self, tmp_path):
+        files = Feeds(tmp_path)
+        for day, units in enumerate(("ABAB", "ABAB", "BABA", "ABBA"), 1):
+            rows = (f"T_{u}-1,2024-06-0{day},{n // 2 + 1},{n}" for n, u in enumerate(units))
+            files.write(f"metered/{day}.csv", f"{KEYS},mwh", *rows)
+        # Each figure is its row's place in the file, so A's are where A stands in each order.
+        assert list(files.figures().values()) == [0, 2, 0, 2, 1, 3, 0, 3]
+
     def test_a_doubt_about_one_name_is_not_raised_of_another(self, tmp_path):
         files = Feeds(tmp_path)
         files.write("fpn/a-mels.csv", f"{KEYS},mwh", "T_A-1,2024-06-01,1,10")

@@ -24,7 +24,7 @@ from tnuos_pipeline.sources.folder import FPN, METERED
 from tnuos_pipeline.sources.half_hourly.extract import Arrays, Summary, WantedUnits
 from tnuos_pipeline.sources.half_hourly.layouts import Feed, Reading
 from tnuos_pipeline.sources.half_hourly.merge import Source
-from tnuos_pipeline.sources.half_hourly.reader import read_file
+from tnuos_pipeline.sources.half_hourly.reader import SMALL_BYTES, read_file
 from tnuos_pipeline.sources.half_hourly.rows import Decoders
 from tnuos_pipeline.sources.half_hourly.year_findings import year_findings
 from tnuos_pipeline.store.bundles import (
@@ -61,6 +61,12 @@ def _names(bundle: Bundle) -> tuple[WantedUnits, list[str]]:
     wanted, *ids_in_file = bundle["names"].tobytes().decode().split("\n")
     ids, other_names = json.loads(wanted)
     return WantedUnits(tuple(ids), other_names), ids_in_file
+
+
+def _readers(sizes: Iterable[int]) -> int:
+    """Small files leave a reader waiting on Python's lock so often that a spare fills a core."""
+    spare = max(sizes) <= SMALL_BYTES
+    return min(_MOST_READERS, (os.cpu_count() or 1) + spare)
 
 
 def _reuse_freed_memory() -> None:
@@ -160,9 +166,7 @@ class Extracts:
         tally = _Tally(self.inputs.progress, sizes)
         step = -(-len(files) // _PROGRESS_STEPS)
         with self.inputs.store.scratch() as scratch:
-            pool = ThreadPoolExecutor(
-                min(_MOST_READERS, os.cpu_count() or 1), initializer=self._start_thread
-            )
+            pool = ThreadPoolExecutor(_readers(sizes.values()), initializer=self._start_thread)
             try:
                 done = pool.map(partial(self._parse_one, scratch, tally), files)
                 for count, (each, summary) in enumerate(zip(files, done, strict=True), 1):

@@ -57,6 +57,7 @@ class Decoder:
         self._value = value
         self._learn([])
         self._turn = pl.Series([""]), [""], np.array([blank])
+        self._last_turns = self._turn
 
     def _learn(self, texts: list[str]) -> None:
         self._texts, self._known = texts, pl.Enum(texts)
@@ -114,6 +115,10 @@ class Decoder:
         """Quicker for units, where a feed lists them in the same order in every period."""
         if cells.dtype != pl.String or cells.null_count():
             return self(cells, texts_met)
+        last, texts, values = self._last_turns
+        if len(cells) == len(last) and cells.equals(last):  # As from one day's file to the next.
+            texts_met.update(texts)
+            return values.copy()
         turn, texts, values = self._turn
         if not cells[: len(turn)].equals(turn) or not _repeats(cells, len(turn)):
             again = np.flatnonzero((cells[:_LONGEST_TURN] == cells[0]).to_numpy())
@@ -124,7 +129,10 @@ class Decoder:
             values = self(turn)
             self._turn = turn, texts, values
         texts_met.update(texts)
-        return np.tile(values, -(-len(cells) // len(values)))[: len(cells)]
+        values = np.tile(values, -(-len(cells) // len(values)))[: len(cells)]
+        if len(cells) <= _MOST_REMEMBERED:
+            self._last_turns = cells, texts, values.copy()
+        return values
 
 
 def _repeats(cells: pl.Series, every: int) -> bool:

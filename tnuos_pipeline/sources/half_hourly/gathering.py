@@ -50,12 +50,22 @@ def name_period(units: tuple[str, ...], cell: int) -> str:
     return f"{units[unit]}, {day_of(day)}, period {slot + 1}"
 
 
+def _distinct(values: Ints) -> Ints:
+    """In order. Far quicker than `np.unique` where they lie close together."""
+    if not len(values):
+        return values
+    low = values.min()
+    present = np.zeros(values.max() - low + 1, bool)
+    present[values - low] = True
+    return np.asarray(np.flatnonzero(present) + low)
+
+
 class Gathering:
     def __init__(self, label: str, wanted: WantedUnits, faults: RowFaults) -> None:
         self.label, self.wanted, self.faults = label, wanted, faults
         self.unit_count = max(1, len(wanted.ids))
         self.energy: dict[_Stream, UnitDays] = {}
-        self.any_row: dict[str, NDArray[np.bool_]] = {}
+        self.any_row: dict[str, list[Ints]] = {}
         self.days_seen = np.zeros(DAY_COUNT, bool)
         self.pieces: list[Pieces] = []
         self.compact_at = _COMPACT_PIECES_AT
@@ -72,12 +82,10 @@ class Gathering:
 
     def _mark_periods_with_rows(self, rows: Rows, period: Ints) -> None:
         name = "idle_omitted" if rows.layout.omits_idle_units else "any_row"
-        if name not in self.any_row:
-            self.any_row[name] = np.zeros(DAY_COUNT * WIDTH, bool)
         slots = rows.day * WIDTH
         slots += period
-        slots -= 1
-        self.any_row[name][slots if rows.sound.all() else slots[rows.sound]] = True
+        slots = slots if rows.sound.all() else slots[rows.sound]
+        self.any_row.setdefault(name, []).append(_distinct(slots) - 1)
 
     def _add_periods(self, rows: Rows) -> None:
         feed, period, run = rows.layout.feed, row_times.periods(rows), row_figures.runs(rows)
@@ -226,6 +234,7 @@ class Gathering:
         self._net_imports()
         unfinished = self._settle_segments()
         arrays: dict[str, NDArray[Any]] = {}
+        any_row = {name: _distinct(np.concatenate(parts)) for name, parts in self.any_row.items()}
         for year in self.years():
             first, stop = year_span(year)
             for (feed, rank, _), energy in self.energy.items():
@@ -238,8 +247,9 @@ class Gathering:
                         rows = slice(None) if inside[slab].all() else inside[slab]
                         arrays[f"{name}/ids"] = ids[slab][rows]
                         arrays[f"{name}/mwh"] = energy.mwh[slab][rows]
-            for name, slots in self.any_row.items():
-                arrays[f"{year.start}/{name}"] = np.flatnonzero(slots[first * WIDTH : stop * WIDTH])
+            for name, slots in any_row.items():
+                inside = (slots >= first * WIDTH) & (slots < stop * WIDTH)
+                arrays[f"{year.start}/{name}"] = slots[inside] - first * WIDTH
             if unfinished:
                 day = unfinished.cell // (WIDTH * self.unit_count)
                 for column, values in vars(unfinished[(day >= first) & (day < stop)]).items():

@@ -35,12 +35,12 @@ from tnuos_pipeline.sources.text import decode, open_text
 from tnuos_pipeline.sources.unit_list import is_unit_list
 
 _HEAD_BYTES = 1024
-_SMALL_BYTES = 2 * limits.MB
+SMALL_BYTES = 2 * limits.MB
 
 
 def _in_memory_if_small(member: Member) -> Member:
     """Telling its encoding and layout opens a file several times, which tells over thousands."""
-    if member.path is None or member.path.stat().st_size > _SMALL_BYTES:
+    if member.path is None or member.path.stat().st_size > SMALL_BYTES:
         return member
     with member.open() as stream:
         return replace(member, open=partial(io.BytesIO, stream.read()))
