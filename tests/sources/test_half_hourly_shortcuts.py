@@ -1,12 +1,13 @@
 """What is remembered, packed or put off for speed must change no figure."""
 
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 
 import numpy as np
 import pytest
 
-from tests.sources.half_hourly import OWN, Feeds, data_year
+from tests.sources.half_hourly import OWN, PN, Feeds, data_year, segment
 from tnuos_pipeline.schemas.output import METERED_OUTPUT
+from tnuos_pipeline.sources.half_hourly import segments
 from tnuos_pipeline.sources.half_hourly.blocks import UnitDays
 from tnuos_pipeline.sources.half_hourly.calendar import calendar, day_of
 from tnuos_pipeline.store.bundles import CacheMissError, open_bundle, write_bundle
@@ -59,6 +60,33 @@ def test_days_may_come_in_any_order_and_over_many_years():
     assert (energy.mwh[np.arange(1000), energy.ids % 48] == energy.ids / 10).all()
     clashes = energy.add(days[:1], days[:1] % 48 + 1, np.array([0.0]))
     assert clashes.other_mwh.tolist() == [days[0] / 10]
+
+
+@pytest.mark.parametrize("shuffled", [False, True])
+def test_segments_integrated_in_bands_lose_no_period(feeds, monkeypatch, shuffled):
+    monkeypatch.setattr(segments, "_BAND_PIECES", 7)
+    opens = datetime(2024, 5, 31, 23)
+    times = [f"{opens + timedelta(minutes=15 * n):%Y-%m-%dT%H:%M}:00Z" for n in range(97)]
+    rows = [f"T_A-1,2024-06-01,{n // 2 + 1},{times[n]},{times[n + 1]},{n},{n}" for n in range(96)]
+    feeds.write(
+        "fpn/a.csv", PN, *(np.random.default_rng(1).permutation(rows) if shuffled else rows)
+    )
+    # Period p is a quarter of an hour at 2p - 2 MW and another at 2p - 1: p - 0.75 MWh.
+    assert feeds.figures("fpn") == {("06-01", p): p - 0.75 for p in range(1, 49)}
+
+
+@pytest.mark.parametrize(
+    "end",
+    [
+        "2024-05-31T23:59:60Z",
+        "2024-05-31T23:60:00Z",
+        "2024-05-32T00:00:00Z",
+        "0024-06-01T00:00:00Z",
+    ],
+)
+def test_a_time_that_only_looks_like_elexons_is_named(feeds, end):
+    rows = (segment(1, 0, 30, 5, 5), f"T_A-1,2024-06-01,2,2024-05-31T23:30:00Z,{end},5,5")
+    assert f"row 3: timeTo is '{end}'" in feeds.write("fpn/a.csv", PN, *rows).faults()
 
 
 def test_only_the_last_sundays_of_march_and_october_are_not_48_periods():

@@ -68,7 +68,7 @@ class Gathering:
         self.any_row: dict[str, list[Ints]] = {}
         self.days_seen = np.zeros(DAY_COUNT, bool)
         self.pieces: list[Pieces] = []
-        self.compact_at = _COMPACT_PIECES_AT
+        self.piece_count, self.compact_at = 0, _COMPACT_PIECES_AT
 
     def add(self, rows: Rows) -> int:
         """How many of them were sound, and of listed units."""
@@ -173,14 +173,16 @@ class Gathering:
         )
         if not whole.all():
             self.pieces.append(pieces[~whole])
-        if sum(map(len, self.pieces)) > self.compact_at:
+            self.piece_count += len(self.pieces[-1])
+        if self.piece_count > self.compact_at:
             self.pieces = [Pieces.joined(self.pieces).in_order()]
-            self.compact_at = max(self.compact_at, 2 * len(self.pieces[0]))
+            self.piece_count = len(self.pieces[0])
+            self.compact_at = max(self.compact_at, 2 * self.piece_count)
 
     def _settle_segments(self) -> Pieces | None:
         if not self.pieces:
             return None
-        areas, self.pieces = integrate(self.pieces), []
+        areas = integrate(self.pieces)
         for start in range(0, len(areas.cell), _SLAB_ROWS * WIDTH):
             whole = start + np.flatnonzero(areas.whole[start : start + _SLAB_ROWS * WIDTH])
             unit_days, slot = np.divmod(areas.cell[whole], WIDTH)

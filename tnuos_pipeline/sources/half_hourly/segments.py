@@ -111,25 +111,27 @@ def _without_overlaps(pieces: Pieces) -> tuple[Pieces, Ints, Ints]:
 
 
 def integrate(parts: list[Pieces]) -> Areas:
-    """In bands of cells, so that sorting never needs several copies of a whole year."""
-    parts = [part for part in parts if len(part)]
+    """In bands of cells, so that sorting never needs several copies of a whole year.
+
+    It empties `parts`, so that each can be freed once its last band is done.
+    """
+    waiting = [(part.cell.min(), part.cell.max(), part) for part in parts if len(part)]
     count = 1 + sum(map(len, parts)) // _BAND_PIECES
+    parts.clear()
     if count == 1:
-        return _integrate_band(parts)
-    spans = [(part.cell.min(), part.cell.max()) for part in parts]
-    edges = (
-        np.linspace(min(spans)[0], max(high for _, high in spans) + 1, count + 1)
-        .round()
-        .astype(np.int64)
-    )
+        return _integrate_band([part for _, _, part in waiting])
+    lowest, highest = min(low for low, _, _ in waiting), max(high for _, high, _ in waiting)
+    edges = np.linspace(lowest, highest + 1, count + 1).round().astype(np.int64)
     bands = []
-    for low, stop in pairwise(edges):
-        near = (
+    for start, stop in pairwise(edges):
+        inside = [
             part
-            for part, span in zip(parts, spans, strict=True)
-            if span[0] < stop and span[1] >= low
-        )
-        inside = [part[(part.cell >= low) & (part.cell < stop)] for part in near]
+            if low >= start and high < stop
+            else part[(part.cell >= start) & (part.cell < stop)]
+            for low, high, part in waiting
+            if low < stop
+        ]
+        waiting = [(low, high, part) for low, high, part in waiting if high >= stop]
         if any(map(len, inside)):
             bands.append(_integrate_band(inside))
     return Areas(
