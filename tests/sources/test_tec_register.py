@@ -168,3 +168,8 @@ def test_dates_among_month_first_ones_are_not_misread(folder):
         ("C", True),
         ("D", True),
     ]
+
+
+def test_a_row_of_totals_is_no_project(folder):
+    issue(folder, "tec.csv", A, "Sub-total,,100,0,,", B, "Grand Total,,100,50,,")
+    assert read(folder, "project", "source_row") == ([("A", 2), ("B", 4)], [])

@@ -1,8 +1,10 @@
 """The rows of one issue of the TEC register. Issues differ little, so each row is read once."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from tnuos_pipeline.domain.findings import Findings
+from tnuos_pipeline.domain.names import word_key
 from tnuos_pipeline.schemas import columns as c
 from tnuos_pipeline.schemas.inputs import TEC_REGISTER
 from tnuos_pipeline.schemas.table import Row
@@ -13,6 +15,7 @@ from tnuos_pipeline.sources.tables import FoundTable, Problem, find_table, own_c
 
 _NEEDED = ("project", "connected_mw", "change_mw")
 _DESCRIPTIVE = ("stage", "plant_type", "customer", "connection_site", "host_to", "total")
+_TOTALS = ("total", "totals", "grandtotal", "subtotal")
 _ADDED = ("copies", "fault", "previous_issue", "first_issue", "last_issue", "next_issue")
 LAYOUT = replace(
     TEC_REGISTER,
@@ -34,6 +37,11 @@ class Record:
     """Rows that read alike share one, so they are compared by identity."""
 
     values: Row
+
+    @cached_property
+    def is_total(self) -> bool:
+        """A sum that someone has added in a spreadsheet, and no project."""
+        return word_key(self.values.get("project", "")) in _TOTALS
 
 
 def _problems(values: Row, problems: list[Problem], cells: dict[str, object]) -> list[Problem]:
@@ -75,11 +83,13 @@ class RowReader:
         table = find_table(LAYOUT, sheet, found, others_expected=True)
         misread = misread_day_first(table.dates)
         manner = (tuple(table.header), sheet.separator, frozenset(table.style.marks_seen), misread)
-        known, records = self._by_cells.setdefault(manner, {}), []
-        for _, cells in table.body:
+        known, records, numbers = self._by_cells.setdefault(manner, {}), [], []
+        for number, cells in table.body:
             if (record := known.get(key := tuple(cells))) is None:
                 values = _values(table, cells, misread)
                 record = self._by_values.setdefault(frozenset(values.items()), Record(values))
                 known[key] = record
-            records.append(record)
-        return records, [number for number, _ in table.body]
+            if not record.is_total:
+                records.append(record)
+                numbers.append(number)
+        return records, numbers
