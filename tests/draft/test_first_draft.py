@@ -225,3 +225,16 @@ def test_an_unbuilt_project_is_not_warned_of_as_an_old_station(country, folder):
     country.draft("Midway", BARROW)
     warned = folder.run().rows("findings", code="generic_alf_on_old_station")
     assert [row["station"] for row in warned] == [BARROW]
+
+
+def test_a_unit_with_no_readable_capacity_is_named(country):
+    units = [UNITS[0] | {"generationCapacity": "n/a"}, *UNITS[1:]]
+    country.write("reference/units.json", json.dumps(units))
+    (warning,) = (each for each in country.draft().findings if each.code == "reference_row_skipped")
+    assert "for T_ASHB-1, so no station" in warning.cause
+
+
+def test_an_onshore_project_of_no_known_type_is_never_guessed_to_be_offshore_wind(country):
+    country.register.write_text(REGISTER.replace("Ashby Power Station,", "Another,"))
+    country.draft(ASHBY)
+    assert "Offshore_Wind" not in dict(country.cells("appendix_c.csv", "technology", "station"))

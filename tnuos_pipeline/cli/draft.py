@@ -28,11 +28,10 @@ def _fleet_lines(stations: Sequence[Station]) -> Iterator[str]:
         built = sum(station.project.is_built for station in without)
         yield f"With no BM Unit, and so on a generic ALF: {len(without)}, of which {built} built."
     shown = Counter(station.co_location for station in stations)
-    if shown[True] or shown[False]:
-        yield (
-            f"Co-located: {shown[True]} whose units show the technologies, and {shown[False]} more "
-            "where only the register lists several, which are charged as one."
-        )
+    if shown[True]:
+        yield f"Co-located, as their units show: {shown[True]}."
+    if shown[False]:
+        yield f"Of several types in the register alone, and so charged as one: {shown[False]}."
 
 
 def _file_lines(drafted: Draft) -> Iterator[str]:

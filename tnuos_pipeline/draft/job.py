@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from tnuos_pipeline.domain.findings import Findings, fault
-from tnuos_pipeline.domain.names import counted
+from tnuos_pipeline.domain.names import counted, listed
 from tnuos_pipeline.domain.parameters import parameters_for
 from tnuos_pipeline.domain.progress import QUIET, Progress
 from tnuos_pipeline.domain.settings import Settings
@@ -65,6 +65,15 @@ def _say_what_is_missing(
             "ETYS Appendix B would place the substations that are not grid supply points. "
             f"Without it, the zone is a guess for {counted(guessed, 'station')}.",
             "Download it from NESO's website into reference/.",
+        )
+    unsized = [u for u in published.units if u.generation_mw is None and u.elexon_id]
+    if unsized := [unit for unit in unsized if str(unit.elexon_id).startswith("T_")]:
+        found.warn(
+            "reference_row_skipped",
+            "No generation capacity can be read for "
+            f"{listed((unit.elexon_id for unit in unsized), 5)}, so no station is given it.",
+            "Correct the list, or add the unit to appendix_c yourself.",
+            file=unsized[0].source_file,
         )
     if not published.units:
         cause = "Elexon's unit list would give the BM Units. Without it, every ALF is generic."

@@ -87,7 +87,9 @@ def _like_its_peers(project: Project, others: Sequence[Project]) -> Estimate[Tec
     def unlikeness(peer: Project) -> tuple[bool, float]:
         return peer.is_built != project.is_built, abs(log(peer.tec_mw / project.tec_mw))
 
-    peers = sorted(_sole(others), key=lambda pair: unlikeness(pair[0]))[:_PEERS]
+    # Offshore wind is always listed as such, and would bring other local charges with it.
+    onshore = (pair for pair in _sole(others) if pair[1] is not Technology.OFFSHORE_WIND)
+    peers = sorted(onshore, key=lambda pair: unlikeness(pair[0]))[:_PEERS]
     ranked = [technology for technology, _ in Counter(t for _, t in peers).most_common()]
     first, second, *_ = dict.fromkeys([*ranked, Technology.CCGT_CHP, Technology.BATTERY])
     evidence = "no file gives its technology; this is the commonest among projects of its size"
