@@ -203,7 +203,9 @@ def test_equal_technologies_get_a_predominant_one(country):
     assert country.cells("review.csv", "topic", "alternative") == [("technology", "Battery")]
 
 
-def test_a_unit_begins_with_its_first_output_after_a_long_silence(country, folder):
+def test_a_unit_begins_with_its_first_output_after_a_long_silence(country, folder, monkeypatch):
+    (temporary := folder.path.parent / "temporary").mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(temporary))
     folder.energy("T_ASHB-1", 2023, between("2023-08-01", "2024-03-31").cast(float))
     folder.energy("T_ASHBB-1", 2023, between("2023-10-01", "2024-03-31").cast(float))
     folder.energy("T_SPHLW-1", 2023, 10, only=between("2023-12-05", "2024-03-31"))
@@ -219,6 +221,7 @@ def test_a_unit_begins_with_its_first_output_after_a_long_silence(country, folde
         ("Midway BR", "2026-10-01"),
         (SPUR, "2023-12-05"),
     ]
+    assert not list(temporary.iterdir())
 
 
 def test_an_unbuilt_project_is_not_warned_of_as_an_old_station(country, folder):

@@ -40,10 +40,10 @@ def daily_output(
         inputs = Inputs(root, Store.to_write(Path(store)))
         years = DataYears(inputs, APPENDIX_C.frame(rows), inputs.settings)
         outcomes = [years.outcome(each) for each in year.history[0].through(year)]
-    for outcome in outcomes:
-        found.extend(outcome.findings.errors)
-    found.raise_errors()
-    return pl.concat(outcome.tables[DAILY_OUTPUT] for outcome in outcomes)
+        for outcome in outcomes:
+            found.extend(outcome.findings.errors)
+        found.raise_errors()
+        return pl.concat(outcome.tables[DAILY_OUTPUT] for outcome in outcomes)
 
 
 def first_output(days: pl.DataFrame, year: ChargingYear) -> dict[str, Estimate[date]]:
