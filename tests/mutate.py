@@ -4,6 +4,7 @@ Arguments go to `mutmut run`, such as `--max-children 1` or `'*.rules.wider.*'`.
 """
 
 import ast
+import gc
 import json
 import os
 import shutil
@@ -43,18 +44,36 @@ def section_of(mutant):
     return mutant.removeprefix(_RULES).split(".")[0]
 
 
+def _killers():
+    """The file of tests that have killed a mutant of the function under test, if there is one."""
+    function = os.environ.get("MUTANT_UNDER_TEST", "").rpartition("__mutmut_")[0]
+    return Path("killers", function) if function else None
+
+
 def pytest_load_initial_conftests(args):
     """As pytest's plugin: a mutant faces the tests of its own section, and the published examples.
 
     Nearly every test passes through the capacity and ALF rules, and to run them all for each
-    survivor would take hours.
+    survivor would take hours. Tests that killed its neighbours go first.
     """
-    mutant = os.environ.get("MUTANT_UNDER_TEST", "")
-    if mutant.startswith(_RULES):
-        section = section_of(mutant)
-        own = (f"tests/rules/{section}/", f"tests/rules/test_{section}.py", "tests/published/")
-        if any(each.startswith(own) for each in args):
-            args[:] = [each for each in args if "::" not in each or each.startswith(own)]
+    if not (path := _killers()):
+        return
+    section = section_of(path.name)
+    own = (f"tests/rules/{section}/", f"tests/rules/test_{section}.py", "tests/published/")
+    reaching = [each for each in args if "::" in each]
+    tests = [each for each in reaching if each.startswith(own)] or reaching
+    killers = path.read_text("utf-8").splitlines() if path.exists() else []
+    latest = {test: -place for place, test in enumerate(killers, 1)}
+    tests.sort(key=lambda test: latest.get(test, 0))
+    args[:] = [*(each for each in args if "::" not in each), *tests]
+    gc.disable()
+
+
+def pytest_runtest_logreport(report):
+    if report.failed and (path := _killers()):
+        path.parent.mkdir(exist_ok=True)
+        with path.open("a", encoding="utf-8") as stream:
+            stream.write(f"{report.nodeid}\n")
 
 
 def verdicts():
