@@ -86,6 +86,12 @@ def test_each_methods_lines_name_its_own_rule(reading, not_shared):
         not_shared,
         (40, 0, "MTPSTEC [A8]"),
     ]
+    assert case.get("charge_lines", "rule", method="baseline")[:4] == [
+        "TEC, unless intermittent [NESO]",
+        "ALF x TEC [NESO]",
+        "TEC, times the ALF for Conventional Carbon [NESO]",
+        "TEC [NESO]",
+    ]
 
 
 def test_a_default_method_that_moves_a_bill_is_a_warning():

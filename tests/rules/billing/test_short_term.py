@@ -67,3 +67,11 @@ def test_it_joins_the_liability_as_it_is_held():
     case = booked(("2026-05-18", 10, "STTEC", "2026-06-14"))
     liabilities = case.get("monthly_invoices", "liability_gbp")
     assert liabilities[:4] == [1_850_000, 1_869_425, 1_888_850, 1_888_850]
+
+
+def test_it_is_priced_under_the_method_that_is_billed():
+    """The baseline is £19.50/kW: on 120 MW, and on 2.52 MW for the booking."""
+    case = Case(method="baseline").station(tec=120, units=PAIR, alf=0.5, connection="embedded")
+    case.tec("2026-06-01", 12, "STTEC", "2026-06-28")
+    assert case.bill("short_term_gbp", method="baseline") == 49_140
+    assert case.get("reconciliation", "invoiced_gbp") == [2_389_140]

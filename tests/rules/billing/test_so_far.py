@@ -113,6 +113,14 @@ def test_so_do_interlink_shares():
     assert halves(pair().tec(OCTOBER, 150, station="B")) == (2_030_720.34, 1_991_250)
 
 
+def test_and_on_the_alfs_so_far():
+    """A's generic goes from wind's 0.45 to coal's 0.3: 90 × (5 + 8.1), and a share of 27 / 75."""
+    case = pair(alf=None, method="baseline").generics({"Offshore_Wind": 0.45, "Coal": 0.3})
+    coal = {"bm_unit": "T_C", "technology": "Coal", "max_capacity_mw": 200}
+    case.add("appendix_c", station="A", **coal, effective_from=OCTOBER)
+    assert halves(case) == (2_030_720.34, 1_449_000)
+
+
 def test_shares_fixed_in_an_earlier_year_do_not_move():
     case = pair(2027).tec("2027-10-01", 150, station="B")
     assert halves(case) == (2_030_720.34, 2_030_720.34)

@@ -72,6 +72,11 @@ def test_a_technologys_alf_is_moved_on_the_basis_that_is_billed(settings, expect
     assert f"otherwise be GBP {expected}" in message
 
 
+def test_under_the_baseline_a_technologys_alf_is_worth_nothing():
+    case = Case(method="baseline").station(tec=120, units=PAIR, alf=BOTH)
+    assert stake(case, technology="Battery", technology_alf_change=0.15) == 0
+
+
 def test_another_tec_scales_a_technologys_alf_afresh():
     """Shared stays on mean output, so only Not Shared moves: from 100 MW to 50."""
     case = Case().station(units=PAIR).years("Onshore_Wind", 0.6, 0.6, 0.6, level="technology")

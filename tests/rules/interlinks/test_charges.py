@@ -172,6 +172,7 @@ def test_a_pool_shares_all_revenue_by_maximum_flow():
     assert [case.bill("interlink_gbp", name) for name in "ABC"] == [350_000, 400_000, 250_000]
     assert set(shares(case, "basis")) == {"option viii, pooled"}
     assert set(case.get("interlink_options", "share_iii", in_use=True)) == {None}
+    assert case.get("interlink_options", "share_viii", interlink="AB", in_use=False) == [0.2, 0.8]
 
 
 def test_a_pool_is_fixed_afresh_when_an_interlink_joins_it():

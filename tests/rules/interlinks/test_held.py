@@ -106,3 +106,9 @@ def test_a_new_name_loses_them_but_not_in_silence(name, ends):
         "ends, so those shares are not held. If it or a station has only been renamed, restore the "
         "name."
     ]
+
+
+def test_only_the_latest_final_is_checked_for_that():
+    finals = [pair().final(), renamed("New", "AB").final()]
+    case = offshore(offshore(Case(2028, finals=finals), "A", 90, 0.3, 100), "B", 120, 0.4, 120)
+    assert codes(link(case, "New", 100, ends="AB").after("interlink_charges")) == []

@@ -100,6 +100,11 @@ def test_under_generic_a_year_with_no_data_is_not_used():
     assert case.get("load_factors", columns, subject="Battery")[-1] == ("not used: no data",) * 2
 
 
+def test_under_generic_a_gappy_year_is_shown_even_beneath_a_given_alf():
+    case = with_years(TENTH, alf=0.45, gaps="generic")
+    assert case.get("load_factors", "load_factor", level="unit")[-1] == 0.36
+
+
 def test_fpn_alone_covers_a_period():
     case = lacking(30, feeds=["metered"])
     assert case.alf() == 0.5

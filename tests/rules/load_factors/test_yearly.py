@@ -86,3 +86,24 @@ def test_on_the_other_reading_a_battery_nets_off_its_stations_output():
         ("T_B-1", 0, False),
         ("T_W-1", 0.6, False),
     ]
+
+
+def test_and_a_technologys_units_net_off_each_other():
+    case = Case(output_basis="station").station(units=[*PAIR, ("T_W-2", "Onshore_Wind", 50)])
+    case.history("T_W-1", 20).history("T_W-2", -5).history("T_B-1", 1)
+    assert sums(case, "energy_mwh netted", "Onshore_Wind") == (262_800, True)  # 15 × 17,520
+
+
+def test_a_gap_that_units_share_counts_once_and_takes_out_the_stations_capacity_too():
+    case = Case(gaps="generic").station(units=[("T_1", "Coal", 50), ("T_2", "Coal", 50)])
+    for unit in ("T_1", "T_2"):
+        case.energy(unit, 2024, 10, "2024-06-13", "2025-03-31")
+    assert sums(case, "uncovered_periods station_capacity_mwh") == (3_504, 700_800)
+    assert case.get("yearly_output", "level") == ["station", "unit", "unit"]
+
+
+def test_output_left_out_counts_once_against_the_units_largest_capacity():
+    units = [("T_1", "Coal", 50, "2024-04-02", "2024-12-31"), ("T_1", "Coal", 80, "2025-01-01")]
+    case = Case().station(units=units).history("T_1", 1)
+    case.station("B", commissioned="2024-05-01").history("T_B-1", 0)
+    assert case.get("output_left_out", "station output_mwh possible_mwh") == [("A", 48, 700_800)]

@@ -49,3 +49,17 @@ def test_a_station_that_shuts_before_winter_has_peaks_of_zero():
     assert case.get("chargeable_capacity") == [("A", 100, 0, 0), ("B", 100, 0, 0)]
     (warning,) = said(case.found, "winter_too_short")
     assert "A: Its winter days with TEC leave room for 0 peaks" in warning
+
+
+def test_the_cap_is_the_years_tec_and_only_days_with_tec_need_rows():
+    case = negative().tec("2026-10-01", 100).tec("2027-02-19", 0)
+    case.energy("T_A-1", 2026, None, "2027-02-19", "2027-02-28")
+    assert case.get("chargeable_capacity") == [("A", 250, 248.5, 0)]
+    assert case.get("winter_coverage", "operating_periods") == [5_280]  # 110 days
+
+
+def test_a_station_that_is_charged_whole_has_no_peaks_by_technology():
+    units = [("T_1", "Coal", 80), ("T_2", "Battery", 9, None, "2026-05-31")]
+    units += [("T_2", "Coal", 9, "2026-06-01")]
+    case = Case(winter_is_over=True).station(units=units, alf=0.5).energy("T_1", 2026, 5)
+    assert case.get("winter_peaks", "technology mw") == [(None, 10)] * 3

@@ -73,6 +73,14 @@ def test_peaks_are_needed_if_any_method_is_negative():
     assert codes(case.found).count("winter_awaited") == 1
 
 
+def test_even_if_only_the_baseline_is():
+    case = Case().tariffs({1: (0, -10, 0, 0)})
+    given = {None: 0.5, "Coal": 0, "Onshore_Wind": 0}
+    case.station(units=UNITS, alf=given, predominant_technology="Coal")
+    assert case.get("station_charges", "wider_final_gbp") == [None, 0, 0]
+    assert "winter_awaited" in codes(case.found)
+
+
 def test_the_trigger_is_the_stations_own_total_and_not_its_zones_sign():
     case = Case().tariffs({1: (5, -10, 0, 0)}).station(alf=0.4).station("B", alf=0.6)
     assert case.get("station_charges", "wider_final_gbp", method="wacm1") == [100_000, None]
