@@ -21,7 +21,7 @@ EXAMPLE_7_OFFSET = 6_334
 
 @cache
 def annex_8_output():
-    """Three years of flat rows, summed once: each year costs two queries."""
+    """Three years of flat rows, summed once for all the readings."""
     case = annex_8_site()
     for unit, (_, _, annual_mwh) in ANNEX_8.items():
         case.history(unit, *[annual_mwh / 17_520] * 3)

@@ -187,7 +187,6 @@ class Case:
             case Bundle(record):
                 return record(**self._reads(record, year, found))
             case Rows(table, Reach.HISTORY):
-                # Only the years that are given rows, as each costs two queries.
                 years = [each for each in year.history if each in self._energy] or year.history[:1]
                 return {each: self.table(table.name, each) for each in years}
             case Rows(table, Reach.PRICE_CONTROL, choose):

@@ -3,6 +3,7 @@
 import pytest
 
 from tests.rules.support import PAIR, Case
+from tnuos_pipeline.rules.load_factors import yearly
 
 SUMS = "energy_mwh capacity_mwh operating_periods year_fraction load_factor"
 
@@ -107,3 +108,15 @@ def test_output_left_out_counts_once_against_the_units_largest_capacity():
     case = Case().station(units=units).history("T_1", 1)
     case.station("B", commissioned="2024-05-01").history("T_B-1", 0)
     assert case.get("output_left_out", "station output_mwh possible_mwh") == [("A", 48, 700_800)]
+
+
+@pytest.mark.parametrize("rows", [1, 700, 10_000])
+def test_years_are_summed_apart_however_many_share_a_query(monkeypatch, rows):
+    monkeypatch.setattr(yearly, "_ENOUGH_ROWS", rows)
+    case = Case().station(units=[("T_1", "Coal", 100, "2022-04-02", "2025-03-29")])
+    case.history("T_1", 10, 20, 30)
+    years = case.get("yearly_output", "data_year load_factor", level="station")
+    assert years == [("2022/23", 0.2), ("2023/24", 0.4), ("2024/25", 0.6)]
+    # 1 April, and then 30 and 31 March, which have 94 periods.
+    left_out = case.get("output_left_out", "data_year output_mwh")
+    assert left_out == [("2022/23", 480), ("2024/25", 2_820)]
