@@ -113,8 +113,8 @@ def test_output_left_out_counts_once_against_the_units_largest_capacity():
 @pytest.mark.parametrize("rows", [1, 700, 10_000])
 def test_years_are_summed_apart_however_many_share_a_query(monkeypatch, rows):
     monkeypatch.setattr(yearly, "_ENOUGH_ROWS", rows)
-    case = Case().station(units=[("T_1", "Coal", 100, "2022-04-02", "2025-03-29")])
-    case.history("T_1", 10, 20, 30)
+    units = [("T_1", "Coal", 100, "2022-04-02", "2025-03-29"), ("T_1", "Coal", 100, "2025-04-01")]
+    case = Case().station(units=units).history("T_1", 10, 20, 30)
     years = case.get("yearly_output", "data_year load_factor", level="station")
     assert years == [("2022/23", 0.2), ("2023/24", 0.4), ("2024/25", 0.6)]
     # 1 April, and then 30 and 31 March, which have 94 periods.
