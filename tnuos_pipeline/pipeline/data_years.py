@@ -9,6 +9,7 @@ from functools import cache, cached_property, lru_cache
 
 import numpy as np
 import polars as pl
+from filelock import Timeout
 
 from tnuos_pipeline.domain.bundled import product_fingerprint
 from tnuos_pipeline.domain.findings import Findings
@@ -162,8 +163,13 @@ class DataYears:
 
     def prepare(self, years: list[ChargingYear]) -> None:
         self._inputs.progress.say(_STAGE.step.title)
-        # A run's two processes both come here. The first does it all, so only one grows large.
-        whole_job = self._store.lock(f"history-{years[0].slug}")
+        # A run's two processes both come here. The first has the job, so only one grows large.
+        lock = self._store.lock(f"history-{years[0].slug}")
+        try:
+            whole_job = lock.acquire(blocking=False)
+        except Timeout:
+            self._extracts.help_to_parse()
+            whole_job = lock.acquire()
         with whole_job, ThreadPoolExecutor(1 if self._large else 2) as pool:
             for year in years:
                 self.key(year)  # Reads the files before the threads start, so that only one does.

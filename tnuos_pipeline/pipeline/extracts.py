@@ -4,11 +4,12 @@ import json
 import math
 import os
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -37,6 +38,7 @@ from tnuos_pipeline.store.bundles import (
 
 # Each reader holds a file's year in memory, so more cores must not mean unbounded memory.
 _MOST_READERS = 4
+_WORTH_HELPING = 100
 _PROGRESS_STEPS = 10
 _COUNTS = 200
 _LARGE_BYTES = 100e6
@@ -61,12 +63,6 @@ def _names(bundle: Bundle) -> tuple[WantedUnits, list[str]]:
     wanted, *ids_in_file = bundle["names"].tobytes().decode().split("\n")
     ids, other_names = json.loads(wanted)
     return WantedUnits(tuple(ids), other_names), ids_in_file
-
-
-def _readers(sizes: Iterable[int]) -> int:
-    """Small files leave a reader waiting on Python's lock so often that a spare fills a core."""
-    spare = max(sizes) <= SMALL_BYTES
-    return min(_MOST_READERS, (os.cpu_count() or 1) + spare)
 
 
 def _reuse_freed_memory() -> None:
@@ -157,6 +153,20 @@ class Extracts:
                 raise CacheMissError(self._path(each))
             yield bundle
 
+    def help_to_parse(self) -> None:
+        """Works back from the last small file, until it meets the process that has the job.
+
+        Threads cannot fill two cores with small files, as they wait on Python's lock.
+        """
+        sizes = {each: self.inputs.prints[each.file.label].size for each in self.files}
+        small = [each for each, size in sizes.items() if size <= SMALL_BYTES]
+        if len(small) >= _WORTH_HELPING:
+            _reuse_freed_memory()
+            self._start_thread()
+            with self.inputs.store.scratch() as scratch:
+                for each in takewhile(lambda each: not self._path(each).exists(), reversed(small)):
+                    self._extract(scratch, each, lambda _: None)
+
     def parse(self, files: list[FeedFile]) -> dict[FeedFile, Summary]:
         if not files:
             return {}
@@ -164,9 +174,9 @@ class Extracts:
         summaries = {}
         sizes = {each: self.inputs.prints[each.file.label].size for each in files}
         tally = _Tally(self.inputs.progress, sizes)
-        step = -(-len(files) // _PROGRESS_STEPS)
+        step, readers = -(-len(files) // _PROGRESS_STEPS), min(_MOST_READERS, os.cpu_count() or 1)
         with self.inputs.store.scratch() as scratch:
-            pool = ThreadPoolExecutor(_readers(sizes.values()), initializer=self._start_thread)
+            pool = ThreadPoolExecutor(readers, initializer=self._start_thread)
             try:
                 done = pool.map(partial(self._parse_one, scratch, tally), files)
                 for count, (each, summary) in enumerate(zip(files, done, strict=True), 1):
@@ -184,8 +194,15 @@ class Extracts:
 
     def _parse_one(self, scratch: Path, tally: _Tally, each: FeedFile) -> Summary:
         advance = partial(tally.advance, each)
-        extract = read_file(each.file, each.reading, self._thread.decoders, advance)
+        try:
+            summary = self._cached(each)  # Another process may have got there first.
+        except CacheMissError:
+            summary = self._extract(scratch, each, advance)
         advance()
+        return summary
+
+    def _extract(self, scratch: Path, each: FeedFile, advance: Callable[[float], None]) -> Summary:
+        extract = read_file(each.file, each.reading, self._thread.decoders, advance)
         if extract.summary.interrupted:
             return extract.summary
         self.inputs.require_unchanged([each.file])
@@ -217,6 +234,7 @@ class Extracts:
                         bundle[name]
             except CacheMissError:
                 damaged.append(each)
+                self._path(each).unlink(missing_ok=True)
         for summary in self.parse(damaged).values():
             if summary.interrupted:
                 raise InputError(Finding.from_dict(saved) for saved, _ in summary.findings)
