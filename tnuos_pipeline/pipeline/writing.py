@@ -2,6 +2,7 @@
 
 import shutil
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
@@ -83,6 +84,11 @@ def cached_workbook(run: YearRun) -> bytes:
         return content
 
 
+def _write_documents(run: YearRun, draft: Results) -> None:
+    write_pages(draft)
+    (draft.folder / "charges.xlsx").write_bytes(cached_workbook(run))
+
+
 def _reused(earlier: Path, name: str, key: str, path: Path) -> bool:
     """Copies a file of the year's last results, if it is whole and rests on the same data."""
     with suppress(InputError, OSError):
@@ -136,21 +142,22 @@ def write_results(run: YearRun) -> tuple[Results, list[str]]:
     tables, manifest, store, warnings = result_tables(run), _manifest(run), run.store, list[str]()
     target = store.results(run.year)
     run.inputs.progress.count(STEPS, len(Step), len(Step) + 1)
-    with store.scratch() as scratch:
+    with store.scratch() as scratch, ThreadPoolExecutor(1) as beside:
         draft = Results(scratch / "results", manifest, tables)
         write_tables(draft.folder, run.year, tables)
-        write_pages(draft)
-        (draft.folder / "charges.xlsx").write_bytes(cached_workbook(run))
+        # These are Python's work, and the days and database are Polars' and DuckDB's.
+        documents = beside.submit(_write_documents, run, draft)
         manifest["days"] = _write_days(run, draft.folder)
-        manifest["outputs"] = checksums(draft.folder)
-        write_json(draft.folder / MANIFEST, manifest)
-        flush(draft.folder)
-        run.inputs.require_unchanged()
         with store.lock("results"):
             every = sorted(
                 [draft, *_sound_years(store, warnings, but=target)], key=lambda r: r.year
             )
             build_database(scratch / "tnuos.duckdb", every, store.cache)
+            documents.result()
+            manifest["outputs"] = checksums(draft.folder)
+            write_json(draft.folder / MANIFEST, manifest)
+            flush(draft.folder)
+            run.inputs.require_unchanged()
             store.migrate()
             with naming_open_files():
                 replace_folder(draft.folder, target)
