@@ -1,6 +1,6 @@
 """Keeps the embedded event log's connections open for the length of a run.
 
-Dagster's SQLite storage builds a new engine for every query, which costs a run two seconds.
+Dagster's SQLite storage builds a new engine for every query, which costs a run seconds.
 The files and their contents are the same either way.
 """
 

@@ -1,0 +1,46 @@
+"""What the second process and the open event log save: a run with each switched off.
+
+`python -m benchmarks.savings PART run ...` is such a run.
+"""
+
+import sys
+from collections.abc import Callable
+from contextlib import nullcontext
+from types import SimpleNamespace
+from typing import TYPE_CHECKING, Any
+from unittest.mock import patch
+
+if TYPE_CHECKING:  # A timed run must import no more than the product does.
+    from benchmarks.bench import Bench
+
+# The event log's module is replaced whole, as to patch it would import Dagster too early.
+_NO_EVENT_LOG = SimpleNamespace(connections_kept_open=nullcontext)
+_WITHOUT: dict[str, Callable[[], Any]] = {
+    "head_start": lambda: patch("tnuos_pipeline.cli.children.cores", lambda: 1),
+    "event_log": lambda: patch.dict(sys.modules, {"tnuos_pipeline.defs.event_log": _NO_EVENT_LOG}),
+}
+
+
+def group(bench: "Bench") -> None:
+    from benchmarks import generate
+    from benchmarks.timing import Timing, timed
+
+    folder = bench.national
+    bench.cold(folder)
+    run = ("run", folder, "--year", generate.YEAR, "--store", bench.store)
+    programs = {"Rerun with new tariffs": ["tnuos_pipeline"]}
+    programs |= {f"The same, without `{part}`": [__name__, part] for part in _WITHOUT}
+    timings: dict[str, list[Timing]] = {case: [] for case in programs}
+    # Interleaved, so that a slow spell of the machine falls on all three.
+    for attempt, case in enumerate([*programs] * bench.repeats):
+        generate.write_tariffs(folder, 1.01 + attempt / 100)
+        timings[case].append(timed(*programs[case], *run))
+    for case, each in timings.items():
+        bench.report(case, each)
+
+
+if __name__ == "__main__":
+    from tnuos_pipeline.cli.main import main
+
+    with _WITHOUT[sys.argv[1]]():
+        sys.exit(main(sys.argv[2:]))
