@@ -71,9 +71,6 @@ def test_a_child_s_progress_reaches_its_parent(tmp_path, monkeypatch):
 
 def test_a_silent_child_ends_when_its_parent_has_gone():
     with subprocess.Popen([sys.executable, "-c", CHILD], stdout=subprocess.PIPE) as child:
-        assert (
-            b"Reading"
-            in child.stdout.readline() + child.stdout.readline() + child.stdout.readline()
-        )
+        assert any(b"Reading" in line for line in child.stdout)
         child.stdout.close()  # As the operating system does, when a parent is killed.
         assert child.wait(30) == 1
