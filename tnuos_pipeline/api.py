@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 
@@ -14,7 +14,13 @@ from tnuos_pipeline.domain.parameters import parameters_for
 from tnuos_pipeline.domain.technologies import technology_named
 from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.rules.capacity.technologies import predominant_technology
-from tnuos_pipeline.rules.load_factors.derived import ChargedMix, StationHistory, SubjectHistory
+from tnuos_pipeline.rules.load_factors.derived import (
+    ChargedMix,
+    Generics,
+    StationHistory,
+    SubjectHistory,
+    technology_alf,
+)
 from tnuos_pipeline.rules.wider.methods import Site, WiderCharge, ZoneTariff
 from tnuos_pipeline.rules.wider.sites import (
     PricedSite,
@@ -96,6 +102,17 @@ def _mix(
     return capacity, {t: same[0].alf for t, same in grouped.items() if same[0].alf is not None}
 
 
+def _with_own_alfs(
+    site: Site, history: StationHistory, mix: ChargedMix, generics: Generics
+) -> Site:
+    """No charge rests on a lone technology's own ALFs, but a quote shows them."""
+    own = technology_alf(history.of(mix.predominant), mix.predominant, mix, generics)
+    if mix.multi_technology or own.alf is None:
+        return site
+    alfs = {name: getattr(own, name) for name in ("alf", "station_tec_alf", "scaled_generic_alf")}
+    return replace(site, plants=(replace(site.plants[0], **alfs),))
+
+
 def _site(
     prices: PriceList,
     tec_mw: float,
@@ -123,7 +140,8 @@ def _site(
         raise fault(
             f"A generic ALF that it needs is not known for {year}.", "Give each unit's ALF."
         )
-    return site, [
+    generics = {technology: row["alf"] for technology, row in rows.items()}
+    return _with_own_alfs(site, history, mix, generics), [
         f"{year} has no generic ALF for {technology}, so {row['alf']} is carried "
         f"{'forward' if row['charging_year'] < str(year) else 'back'} from {row['charging_year']}."
         for technology, row in rows.items()

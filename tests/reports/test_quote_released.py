@@ -66,3 +66,11 @@ def test_all_zones_gives_a_table_and_a_chart(tmp_path):
 def test_a_bad_quote_is_refused(change, expected):
     with pytest.raises(InputError, match=expected):
         quote(**{"zone": 1, "tec_mw": 5, "units": [Unit("Solar", 5)]} | change)
+
+
+def test_a_lone_technology_keeps_its_own_alfs_beside_the_stations():
+    site = quote(zone=1, tec_mw=100, units=[Unit("CCGT", 50)], station_alf=0.3).site
+    # NESO's generic ALF, and that scaled by 50 MW of capacity over 100 MW of TEC.
+    (plant,) = site.plants
+    assert (site.alf, plant.alf) == (0.3, pytest.approx(0.4154, abs=1e-4))
+    assert plant.scaled_generic_alf == pytest.approx(plant.alf / 2, abs=1e-6)
