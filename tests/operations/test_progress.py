@@ -1,11 +1,15 @@
 import io
+import os
 import re
 import subprocess
 import sys
 import threading
 
 from tnuos_pipeline.cli import children, progress
+from tnuos_pipeline.defs.embedded import materialise
 from tnuos_pipeline.domain.progress import Progress
+from tnuos_pipeline.domain.years import ChargingYear
+from tnuos_pipeline.pipeline.workspace import Workspace
 
 CHILD = """
 import time
@@ -74,3 +78,13 @@ def test_a_silent_child_ends_when_its_parent_has_gone():
         assert any(b"Reading" in line for line in child.stdout)
         child.stdout.close()  # As the operating system does, when a parent is killed.
         assert child.wait(30) == 1
+
+
+def test_a_run_keeps_its_own_standard_output(folder):
+    """Bars cannot redraw themselves through a file."""
+    outputs, progress = set(), Progress()
+    progress.say = lambda _: outputs.add(os.fstat(sys.stdout.fileno()).st_ino)
+    progress.say("before")
+    workspace = Workspace(folder.station(alf=0.5).path, folder.store, progress=progress)
+    results, _ = materialise(workspace, ChargingYear(2026))
+    assert results.year == ChargingYear(2026) and len(outputs) == 1

@@ -16,6 +16,13 @@ from tnuos_pipeline.pipeline.workspace import Workspace
 from tnuos_pipeline.store.results import Results
 
 _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+# Dagster would pass our output through a file and `tail`, and the bars would lose their terminal.
+_NO_CAPTURE = {
+    "compute_logs": {
+        "module": "dagster.core.storage.noop_compute_log_manager",
+        "class": "NoOpComputeLogManager",
+    }
+}
 _FROM_COMMAND = {PURPOSE_TAG: "command_line"}
 # The web interface lists under a job only the runs that name the place where it found the job.
 _UNDER_THE_JOB = {
@@ -39,7 +46,7 @@ def _execute(workspace: Workspace, year: ChargingYear) -> None:
     definitions = dg.Definitions(ASSETS, jobs=[annual_charges], resources={"workspace": workspace})
     with (
         dagster_home(workspace.store) as home,
-        dg.DagsterInstance.from_config(str(home)) as instance,
+        dg.DagsterInstance.local_temp(str(home), _NO_CAPTURE) as instance,
         connections_kept_open(instance),
     ):
         _close_killed_runs(instance, year)
