@@ -223,3 +223,12 @@ def test_the_registers_plant_type_earns_only_a_note():
         "Coal, which is used."
     ]
     assert said("Demand", "Hydro;Coal") == said(None) == []
+
+
+def test_a_doubt_says_if_an_embedded_station_would_still_not_be_liable():
+    def doubt(change):
+        result = Capacity({ISSUE: [entry(50, change, agreement_type="Embedded")]})
+        return result.said("change_undated")[0][1]
+
+    assert doubt(49) == Doubt(tec_mw=99, liable=False)
+    assert doubt(50) == Doubt(tec_mw=100)
