@@ -2,6 +2,7 @@
 
 import gc
 import io
+import sys
 from contextlib import redirect_stderr, redirect_stdout
 from unittest.mock import patch
 
@@ -11,6 +12,7 @@ from tnuos_pipeline.cli.main import main
 def call(*arguments, status=0):
     """All that it printed. With one core, a run starts no second process."""
     printed, thresholds = io.StringIO(), gc.get_threshold()
+    switch_seconds = sys.getswitchinterval()
     with (
         redirect_stdout(printed),
         redirect_stderr(printed),
@@ -22,6 +24,7 @@ def call(*arguments, status=0):
             actual = usage.code
         finally:
             gc.set_threshold(*thresholds)
+            sys.setswitchinterval(switch_seconds)
     assert actual == status, printed.getvalue()
     return printed.getvalue()
 

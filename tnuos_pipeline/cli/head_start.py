@@ -6,6 +6,7 @@ ready. If it fails or is killed they do the work themselves, and they report any
 
 import gc
 import os
+import sys
 import threading
 from argparse import Namespace
 from collections.abc import Iterator
@@ -22,6 +23,8 @@ if TYPE_CHECKING:
 
 # A run makes many long-lived objects and few cycles, so frequent collection is wasted.
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
+# A thread that is back from Polars or DuckDB would otherwise wait 5 ms for Python's lock.
+_SWITCH_SECONDS = 0.0005
 
 
 class _Foremost(Progress):
@@ -47,6 +50,7 @@ class _Foremost(Progress):
 
 def open_workspace(arguments: Namespace, progress: Progress) -> "Workspace":
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    sys.setswitchinterval(_SWITCH_SECONDS)
     from tnuos_pipeline.pipeline.workspace import Workspace
 
     method = arguments.method and Method(arguments.method)

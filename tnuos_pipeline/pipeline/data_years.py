@@ -3,13 +3,14 @@
 import copy
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from functools import cache, cached_property, lru_cache
 
 import numpy as np
 import polars as pl
-from filelock import Timeout
+from filelock import FileLock, Timeout
 
 from tnuos_pipeline.domain.bundled import product_fingerprint
 from tnuos_pipeline.domain.findings import Findings
@@ -49,6 +50,12 @@ def _name_files(summary: pl.DataFrame, merge: YearMerge, feed: Feed) -> pl.DataF
 def _settings_read(settings: Settings) -> dict[str, object]:
     reads = graph.all_reads(_STAGE)
     return {read.name: getattr(settings, read.name) for read in reads if isinstance(read, Setting)}
+
+
+def _is_held(lock: FileLock) -> bool:
+    with suppress(Timeout), lock.acquire(blocking=False):
+        return False
+    return True
 
 
 class _ReadWhenAsked(Mapping[Table, pl.DataFrame]):
@@ -163,16 +170,27 @@ class DataYears:
 
     def prepare(self, years: list[ChargingYear]) -> None:
         self._inputs.progress.say(_STAGE.step.title)
-        # A run's two processes both come here. The first has the job, so only one grows large.
-        lock = self._store.lock(f"history-{years[0].slug}")
+        # A run's two processes both come here. The first has the job, and the second helps.
+        job, helping = (self._store.lock(f"{n}-{years[0].slug}") for n in ("history", "helping"))
         try:
-            whole_job = lock.acquire(blocking=False)
+            whole_job = job.acquire(blocking=False)
         except Timeout:
-            self._extracts.help_to_parse()
-            whole_job = lock.acquire()
-        with whole_job, ThreadPoolExecutor(1 if self._large else 2) as pool:
+            with helping:
+                self._help(years)
+            whole_job = job.acquire()
+        with whole_job:
             for year in years:
                 self.key(year)  # Reads the files before the threads start, so that only one does.
+            # To hold memory down, two years at most are in hand between them.
+            self._reduce_all(years, 1 if self._large or _is_held(helping) else 2)
+
+    def _help(self, years: list[ChargingYear]) -> None:
+        self._extracts.help_to_parse()
+        for year in () if self._large else reversed(years):
+            self.verdict(year)
+
+    def _reduce_all(self, years: list[ChargingYear], threads: int) -> None:
+        with ThreadPoolExecutor(threads) as pool:
             self._inputs.progress.count(_REDUCING, 0, len(years))
             for done, _ in enumerate(pool.map(self.verdict, years), 1):
                 self._inputs.progress.count(_REDUCING, done, len(years))

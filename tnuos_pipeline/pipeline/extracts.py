@@ -2,7 +2,6 @@
 
 import json
 import math
-import os
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -36,8 +35,8 @@ from tnuos_pipeline.store.bundles import (
     write_bundle,
 )
 
-# Each reader holds a file's year in memory, so more cores must not mean unbounded memory.
-_MOST_READERS = 4
+# Enough to fill two cores, as each often waits for Polars. Each holds a file's year in memory.
+_READERS = 4
 _WORTH_HELPING = 100
 _PROGRESS_STEPS = 10
 _COUNTS = 200
@@ -51,6 +50,11 @@ class FeedFile:
     file: InputFile
     reading: Reading
     key: str
+
+    @property
+    def name(self) -> str:
+        """Of its extract."""
+        return f"{self.key[:32]}.zip"
 
 
 def _packed(text: str) -> np.typing.NDArray[np.uint8]:
@@ -104,7 +108,7 @@ class Extracts:
                     self.files.append(FeedFile(file, reading, key))
 
     def _path(self, each: FeedFile) -> Path:
-        return self._folder / f"{each.key[:32]}.zip"
+        return self._folder / each.name
 
     def summaries(self) -> dict[FeedFile, Summary]:
         """Parses the files that are new, changed, or hold a unit that is newly listed.
@@ -114,12 +118,13 @@ class Extracts:
         index, saved = self.inputs.store.cache / "file-summaries.zip", {}
         with suppress(CacheMissError), open_bundle(index, self.wanted.digest) as bundle:
             saved = bundle.facts
-        known = {}
+        known, present = {}, {path.name for path in self._folder.glob("*.zip")}
         for each in self.files:
-            with suppress(CacheMissError):
-                known[each] = (
-                    Summary(**saved[each.key]) if each.key in saved else self._cached(each)
-                )
+            if each.key in saved:
+                known[each] = Summary(**saved[each.key])
+            elif each.name in present:
+                with suppress(CacheMissError):
+                    known[each] = self._cached(each)
         known |= self.parse([each for each in self.files if each not in known])
         facts = {
             each.key: vars(summary) for each, summary in known.items() if not summary.interrupted
@@ -127,8 +132,8 @@ class Extracts:
         if saved.keys() != facts.keys():
             with self.inputs.store.scratch() as scratch:
                 write_bundle(index, scratch, self.wanted.digest, facts)
-            for path in set(self._folder.glob("*.zip")) - set(map(self._path, self.files)):
-                path.unlink()
+            for name in present - {each.name for each in self.files}:
+                (self._folder / name).unlink()
         return {each: known[each] for each in self.files}
 
     def findings(self, summaries: dict[FeedFile, Summary], year: ChargingYear) -> Findings:
@@ -174,9 +179,9 @@ class Extracts:
         summaries = {}
         sizes = {each: self.inputs.prints[each.file.label].size for each in files}
         tally = _Tally(self.inputs.progress, sizes)
-        step, readers = -(-len(files) // _PROGRESS_STEPS), min(_MOST_READERS, os.cpu_count() or 1)
+        step = -(-len(files) // _PROGRESS_STEPS)
         with self.inputs.store.scratch() as scratch:
-            pool = ThreadPoolExecutor(readers, initializer=self._start_thread)
+            pool = ThreadPoolExecutor(_READERS, initializer=self._start_thread)
             try:
                 done = pool.map(partial(self._parse_one, scratch, tally), files)
                 for count, (each, summary) in enumerate(zip(files, done, strict=True), 1):

@@ -15,7 +15,7 @@ from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.store.atomic import flush, restore_folders
 
 FORMAT_VERSION = 2
-_POLL_SECONDS = 0.01
+_POLL_SECONDS = 0.02
 _UNDECODED = re.compile(r"[\udc80-\udcff]")
 _MARK = "store.json"
 _FOLDERS = (
