@@ -1,6 +1,8 @@
 """Each history year's load factors, and the output left out of them. The rules are in SQL."""
 
 from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from itertools import islice
 
 import polars as pl
 
@@ -73,20 +75,25 @@ def sum_years(
         "technology_history": technology_history.value,
         "short_term_in_alf": short_term_in_alf,
     }
-    years, left_out = [], []
-    for batch in _in_batches(daily_output):
-        years.append(
-            query(
-                "yearly_load_factors",
-                YEARLY_OUTPUT,
-                "unit_days",
-                **_dated(batch),
-                fleet=fleet,
-                technologies=technologies,
-                tec_periods=tec_periods,
-                reading=pl.DataFrame([settings]),
-            )
+
+    def sums(batch: ByYear) -> tuple[pl.DataFrame, pl.DataFrame]:
+        years = query(
+            "yearly_load_factors",
+            YEARLY_OUTPUT,
+            "unit_days",
+            **_dated(batch),
+            fleet=fleet,
+            technologies=technologies,
+            tec_periods=tec_periods,
+            reading=pl.DataFrame([settings]),
         )
         unlisted = pl.concat(unlisted_output[year] for year in batch)
-        left_out.append(output_left_out(batch, unlisted, fleet, tec_periods, appendix_c))
+        return years, output_left_out(batch, unlisted, fleet, tec_periods, appendix_c)
+
+    # Each query has one thread, so two go side by side.
+    batches, made = _in_batches(daily_output), list[tuple[pl.DataFrame, pl.DataFrame]]()
+    with ThreadPoolExecutor(2) as pool:
+        while pair := list(islice(batches, 2)):
+            made += pool.map(sums, pair)
+    years, left_out = zip(*made, strict=True)
     return pl.concat(years), pl.concat(left_out)
