@@ -102,6 +102,8 @@ def _breaches(schema: pa.DataFrameSchema, frame: pl.DataFrame) -> str | None:
 
 def schema_failure(table: Table, frame: pl.DataFrame) -> str | None:
     """What breaks the model, if anything. Eager only: pandera skips values in a LazyFrame."""
+    if frame.is_empty() and frame.schema == table.schema:
+        return None
     # The program that called us may have imported pandera first, and switched it off.
     with config_context(validation_enabled=True, validation_depth=ValidationDepth.SCHEMA_AND_DATA):
         return _breaches(_quick_model(table), frame) and _breaches(model(table), frame)

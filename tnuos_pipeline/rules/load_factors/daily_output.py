@@ -6,6 +6,7 @@ gathered as numbers, station by station, and names are joined on once, at the en
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from tnuos_pipeline.domain.kinds import OutputBasis
-from tnuos_pipeline.domain.years import days_between, periods_in_day
+from tnuos_pipeline.domain.years import ChargingYear, days_between, periods_in_day
 from tnuos_pipeline.rules.load_factors.grids import (
     NO_SINGLE_TECHNOLOGY,
     TECHNOLOGIES,
@@ -183,6 +184,12 @@ def _unlisted(grids: YearGrids, listed_days: Mask) -> list[Columns]:
     return parts
 
 
+@cache
+def _calendar(year: ChargingYear) -> tuple[pl.Series, pl.Series]:
+    days = days_between(year.first_day, year.last_day)
+    return pl.Series(days), pl.Series([periods_in_day(day) for day in days])
+
+
 def _named(
     table: Table, parts: Sequence[Columns], stations: Sequence[str], grids: YearGrids
 ) -> pl.DataFrame:
@@ -190,13 +197,13 @@ def _named(
         return table.frame()
     columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     frame, year = pl.DataFrame(columns, nan_to_null=True), grids.year
-    days = days_between(year.first_day, year.last_day)
-    lookups: dict[str, tuple[str, Sequence[Any]]] = {
+    dates, periods = _calendar(year)
+    lookups: dict[str, tuple[str, Sequence[Any] | pl.Series]] = {
         "station": ("station", stations),
         "bm_unit": ("bm_unit", grids.units),
         "technology": ("technology", [*map(str, TECHNOLOGIES), None]),
-        "settlement_date": ("day", days),
-        "periods": ("day", [periods_in_day(day) for day in days]),
+        "settlement_date": ("day", dates),
+        "periods": ("day", periods),
     }
     named = [
         pl.Series(name, values).gather(frame[code])
