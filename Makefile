@@ -8,7 +8,7 @@ run: .venv/.has-product
 	$(BIN)/tnuos run
 
 test: .venv/.has-test
-	$(BIN)/python -m pytest -n 2 $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
 
 lint: .venv/.has-lint
 	$(BIN)/ruff check .

@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, settings
 
 from tests.operations.commands import call
 from tests.support import EVERYTHING, Folder, backfill_example, program, slow
+from tnuos_pipeline.pipeline.stage_cache import StageCache
 
 settings.register_profile(
     "seeded",
@@ -17,6 +18,8 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 os.environ["NO_PROXY"] = os.environ["no_proxy"] = "127.0.0.1,localhost"
+if not EVERYTHING:  # Waiting for the disk protects only against a power cut.
+    os.fsync = lambda _: None
 
 _OFFLINE = [
     "--disable-background-networking",
@@ -33,6 +36,25 @@ def pytest_collection_modifyitems(items):
     # The libraries' millions of objects would be walked again at each full collection.
     gc.freeze()
     gc.set_threshold(50_000)
+
+
+_OUTCOMES = {}
+
+
+@pytest.fixture(autouse=True)
+def shared_stages(request, monkeypatch):
+    """In the quick run, tests share the stages whose inputs are the same, as runs of a year do.
+
+    The tests of operations do not, as they are about what is kept and what is worked out again.
+    """
+    if not EVERYTHING and request.path.parent.name != "operations":
+        begin = StageCache.__init__
+
+        def sharing(cache, inputs):
+            begin(cache, inputs)
+            cache._in_memory = _OUTCOMES
+
+        monkeypatch.setattr(StageCache, "__init__", sharing)
 
 
 @pytest.fixture

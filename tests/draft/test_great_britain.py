@@ -8,13 +8,13 @@ import pytest
 
 from tests.draft.country import YEAR
 from tests.draft.yardstick import unit_tally, zone_tally
-from tests.support import SHARED, needs_shared
+from tests.support import SHARED, needs_shared, slow
 from tnuos_pipeline.draft.job import draft_year
 from tnuos_pipeline.pipeline.workspace import Workspace
 from tnuos_pipeline.schemas import charges, inputs, publishers, workings
 from tnuos_pipeline.schemas.table import row_by, rows_by
 
-pytestmark = needs_shared
+pytestmark = [needs_shared, slow]
 FILES = SHARED / "great-britain"
 
 

@@ -7,9 +7,9 @@ from datetime import date, timedelta
 
 import polars as pl
 
-from tests.support import EVERYTHING, Folder, periods
+from tests.support import Folder, periods
 
-SEEDS = range(int(os.environ.get("TNUOS_TEST_SEEDS", 12 if EVERYTHING else 1)))
+SEEDS = range(int(os.environ.get("TNUOS_TEST_SEEDS", 12)))
 TECHNOLOGIES = ("CCGT_CHP", "Battery", "Onshore_Wind", "Solar", "Hydro")
 DATA_YEARS = (2022, 2023, 2024, 2026)
 OPENED = date(2022, 4, 1)

@@ -19,10 +19,10 @@ from tests.invariants.fleets import (
     unit,
 )
 from tests.publishing import seal
-from tests.support import Folder
+from tests.support import Folder, slow
 from tnuos_pipeline.domain.findings import InputError
 
-pytestmark = pytest.mark.parametrize("seed", SEEDS)
+pytestmark = [pytest.mark.parametrize("seed", SEEDS), slow]
 
 
 def thinned(fleet, rng):

@@ -147,6 +147,7 @@ def test_a_year_run_alone_matches_the_same_year_in_a_backfill(example, tmp_path)
     )
 
 
+@slow
 def test_strict_exits_1_on_a_warning_and_still_writes_the_results(folder):
     folder.station(alf=0.5).settings('method = "baseline"')
     arguments = ("run", folder.path, "--year=2026/27", "--strict")

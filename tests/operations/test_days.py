@@ -6,7 +6,7 @@ import shutil
 import duckdb
 import pytest
 
-from tests.support import ROOT
+from tests.support import ROOT, slow
 from tnuos_pipeline.pipeline.writing import refresh_database
 from tnuos_pipeline.store.layout import Store
 
@@ -16,6 +16,7 @@ def ask(store, query):
         return db.execute(query).fetchall()
 
 
+@slow
 def test_each_data_year_is_there_once_from_the_latest_run_and_needs_no_cache(folder):
     def a_day_in_each_year():
         june = "month(settlement_date) = 6 AND day(settlement_date) = 1"

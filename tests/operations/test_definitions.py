@@ -8,7 +8,7 @@ import dagster as dg
 import polars as pl
 import pytest
 
-from tests.support import ENERGY, TARIFFS
+from tests.support import ENERGY, TARIFFS, slow
 from tnuos_pipeline.defs.assets import ASSETS
 from tnuos_pipeline.defs.automation import inputs_changed
 from tnuos_pipeline.defs.definitions import defs
@@ -99,6 +99,7 @@ def test_one_asset_alone_never_uses_stale_tables(folder):
     )
 
 
+@slow
 def test_a_failed_check_blocks_the_results(folder, monkeypatch):
     sound = rework.technology_charges
     monkeypatch.setattr(
@@ -143,6 +144,7 @@ def test_schedules(name, moment, expected):
     ]
 
 
+@slow
 def test_the_sensor_reruns_just_the_years_affected(folder):
     folder.station(alf=0.5)
     for start in (2025, 2026, 2027):

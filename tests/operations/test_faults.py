@@ -111,6 +111,7 @@ def test_a_kill_while_results_are_swapped_in(changed, function, when, expected):
     assert stored_gbp(changed.store) == (NEW_GBP, NEW_GBP)
 
 
+@slow
 def test_where_folders_cannot_be_exchanged_a_stop_between_renames_is_mended(changed, monkeypatch):
     monkeypatch.setattr(atomic, "_exchange", lambda *_: False)
     changed.save()
@@ -177,6 +178,7 @@ def test_damaged_cached_files(changed, damage):
     recovers(changed, through_dagster=False)
 
 
+@slow
 def test_a_damaged_database_and_run_history(changed):
     for path in (changed.store / "tnuos.duckdb", *changed.store.glob("dagster/**/*.db")):
         path.write_bytes(b"rubbish" * 1000)

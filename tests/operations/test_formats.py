@@ -8,7 +8,7 @@ import duckdb
 import pytest
 
 from tests.operations.commands import on
-from tests.support import ROOT
+from tests.support import ROOT, slow
 from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.pipeline.workspace import Workspace
 from tnuos_pipeline.pipeline.writing import refresh_database, write_results
@@ -20,6 +20,8 @@ from tnuos_pipeline.store import database
 from tnuos_pipeline.store.layout import Store
 from tnuos_pipeline.store.publications import find_results
 from tnuos_pipeline.store.results import checksums
+
+pytestmark = slow
 
 FIXTURES = ROOT / "tests/fixtures"
 ADDED_SINCE = Table("added_since", "One row for each station.", (columns.STATION,))

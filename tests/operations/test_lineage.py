@@ -8,7 +8,7 @@ import polars as pl
 import pytest
 
 from tests.publishing import seal
-from tests.support import ENERGY, ROOT, TEC, Folder
+from tests.support import ENERGY, ROOT, TEC, Folder, slow
 from tnuos_pipeline.defs.definitions import defs
 from tnuos_pipeline.pipeline import graph
 from tnuos_pipeline.pipeline.diagram import diagram
@@ -146,6 +146,7 @@ def start(example, tmp_path_factory):
     return root, every_table(folder)
 
 
+@slow
 @pytest.mark.parametrize("kind", CHANGES)
 def test_every_table_that_an_input_moves_is_downstream_of_it(start, tmp_path, kind):
     (root, before), (asset, change, witness) = start, CHANGES[kind]

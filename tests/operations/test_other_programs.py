@@ -40,6 +40,7 @@ print(schema_failure(NOT_LIABLE, NOT_LIABLE.frame([{"station": "A"}])))
 """
 
 
+@slow
 def test_pandera_variables_switch_no_check_off():
     variables = {
         "PANDERA_VALIDATION_ENABLED": "False",
@@ -57,6 +58,7 @@ def test_nor_does_a_calling_program_that_has_set_pandera_up():
             assert "uniqueness" in schema_failure(NOT_LIABLE, twice)
 
 
+@slow
 def test_a_log_left_beside_the_duckdb_file_does_not_touch_the_next(folder):
     folder.station(alf=0.5).save()
     subprocess.run([sys.executable, "-c", LEAVE_A_LOG, folder.store / "tnuos.duckdb"], check=True)

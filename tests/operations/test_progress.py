@@ -5,6 +5,7 @@ import subprocess
 import sys
 import threading
 
+from tests.support import slow
 from tnuos_pipeline.cli import children, progress
 from tnuos_pipeline.defs.embedded import materialise
 from tnuos_pipeline.domain.progress import Progress
@@ -80,6 +81,7 @@ def test_a_silent_child_ends_when_its_parent_has_gone():
         assert child.wait(30) == 1
 
 
+@slow
 def test_a_run_keeps_its_own_standard_output(folder):
     """Bars cannot redraw themselves through a file."""
     outputs, progress = set(), Progress()

@@ -5,7 +5,7 @@ import pytest
 from tests.offshore import SHARES, measured_pair, shares
 from tests.operations.commands import on
 from tests.publishing import seal
-from tests.support import TARIFFS, TEC, Folder
+from tests.support import TARIFFS, TEC, Folder, slow
 from tnuos_pipeline.domain.kinds import Publication
 from tnuos_pipeline.store.results import checksums
 
@@ -83,6 +83,7 @@ def test_verify_uses_the_settings_that_the_publication_was_made_with(folder):
     assert "tnuos.toml has changed since publication; its settings then were used" in output
 
 
+@slow
 def test_verify_reproduces_from_the_inputs_and_ignores_files_added_since(folder):
     seal(measured_pair(folder))
     folder.energy("T_A-1", 2026, 30)
@@ -114,12 +115,14 @@ def test_a_final_holds_its_alfs_and_shares_and_warns(folder):
     assert "2026/27:final:2 reproduces" in on(folder, "verify", folder.path)
 
 
+@slow
 def test_a_draft_holds_nothing(folder):
     seal(measured_pair(folder), Publication.DRAFT)
     revise(folder)
     assert folder.run().alf() == 0.2
 
 
+@slow
 def test_a_reconciliation_needs_no_history_once_the_final_is_published(folder):
     seal(measured_pair(folder))
     shutil.rmtree(folder.path / "metered")
@@ -127,6 +130,7 @@ def test_a_reconciliation_needs_no_history_once_the_final_is_published(folder):
     assert (figures.alf(), shares(figures)) == (0.45, [0.457627, 0.542373])
 
 
+@slow
 def test_reopening_corrects_a_final(folder):
     seal(measured_pair(folder))
     revise(folder)
@@ -134,6 +138,7 @@ def test_reopening_corrects_a_final(folder):
     assert shares(folder.run(2027)) == [0.272727, 0.727273]
 
 
+@slow
 def test_a_later_agreement_replaces_held_shares(folder):
     seal(measured_pair(folder))
     folder.write("interlink_shares.csv", SHARES, "AB,2027/28,A,1", "AB,2027/28,B,0")

@@ -6,12 +6,14 @@ import dagster as dg
 import pytest
 
 from tests.operations.commands import on
-from tests.support import SHARED, TARIFFS, Folder, needs_shared
+from tests.support import SHARED, TARIFFS, Folder, needs_shared, slow
 from tnuos_pipeline.defs.assets import ASSETS
 from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.pipeline import writing
 from tnuos_pipeline.pipeline.workspace import Workspace
 from tnuos_pipeline.store.results import read_json
+
+pytestmark = slow
 
 PUBLISH = ("publish", "--year=2026/27", "--as=final")
 BACKFILL = ("--from=2026/27", "--to=2026/27")

@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from tests.support import ENERGY, TARIFFS, UNITS, between
+from tests.support import ENERGY, TARIFFS, UNITS, between, slow
 from tnuos_pipeline.domain.findings import InputError
 from tnuos_pipeline.domain.progress import Progress
 from tnuos_pipeline.pipeline import data_years, extracts, inputs, year_run
@@ -72,6 +72,7 @@ def test_a_newly_listed_unit_rereads_only_the_files_that_hold_it(warm):
     assert warm.moved
 
 
+@slow
 @pytest.mark.parametrize(
     "setting", ['gaps = "generic"', "absent_is_zero = true", 'metered_unit = "MW"']
 )
@@ -88,6 +89,7 @@ def test_a_changed_setting_is_never_served_from_the_cache(warm, setting):
     rerun(warm)
 
 
+@slow
 def test_another_version_of_the_product_starts_afresh(warm, monkeypatch):
     for module in (data_years, extracts, inputs, year_run):
         monkeypatch.setattr(module, "product_fingerprint", lambda: "another")
