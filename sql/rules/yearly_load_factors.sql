@@ -2,15 +2,21 @@
 -- capacity could have made, in the periods when it operated [FMR].
 -- `reading` is one row of settings, and `data_years` has each year's number of periods.
 
-WITH operating AS MATERIALIZED (
+WITH site_days AS (
+    SELECT station, settlement_date, sum(max_capacity_mw) AS site_mw
+    FROM daily_output
+    GROUP BY station, settlement_date
+),
+
+operating AS MATERIALIZED (
     SELECT
         station, bm_unit, technology, data_year, settlement_date, max_capacity_mw,
         output_mwh, station_output_mwh, technology_output_mwh,
         periods, periods - covered_periods AS uncovered, metered_periods, fpn_periods, idle,
         -- STTEC and LDTEC add to the capacity that output is set against [unchecked].
         tec_mw + CASE WHEN short_term_in_alf THEN short_term_mw ELSE 0 END AS held_mw,
-        sum(max_capacity_mw) OVER (PARTITION BY station, settlement_date) AS site_mw
-    FROM unit_days, reading
+        site_mw
+    FROM unit_days JOIN site_days USING (station, settlement_date), reading
     WHERE operates
 ),
 
