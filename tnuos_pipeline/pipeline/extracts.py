@@ -36,7 +36,7 @@ from tnuos_pipeline.store.bundles import (
 )
 
 # Enough to fill two cores, as each often waits for Polars. Each holds a file's year in memory.
-_READERS = 4
+_READERS = 3
 _WORTH_HELPING = 100
 _PROGRESS_STEPS = 10
 _COUNTS = 200
