@@ -3,6 +3,7 @@
 `python -m benchmarks.savings PART run ...` is such a run.
 """
 
+import shutil
 import sys
 from collections.abc import Callable
 from contextlib import nullcontext
@@ -26,15 +27,15 @@ def group(bench: "Bench") -> None:
     from benchmarks.timing import Timing, timed
 
     folder = bench.national
-    bench.cold(folder)
     run = ("run", folder, "--year", generate.YEAR, "--store", bench.store)
-    programs = {"Rerun with new tariffs": ["tnuos_pipeline"]}
-    programs |= {f"The same, without `{part}`": [__name__, part] for part in _WITHOUT}
-    timings: dict[str, list[Timing]] = {case: [] for case in programs}
+    timings: dict[str, list[Timing]] = {}
     # Interleaved, so that a slow spell of the machine falls on all three.
-    for attempt, case in enumerate([*programs] * bench.repeats):
-        generate.write_tariffs(folder, 1.01 + attempt / 100)
-        timings[case].append(timed(*programs[case], *run))
+    for _ in range(bench.repeats):
+        for part in (None, *_WITHOUT):
+            shutil.rmtree(bench.store, ignore_errors=True)
+            program = (__name__, part) if part else ("tnuos_pipeline",)
+            case = f"Cold run, without `{part}`" if part else "Cold run, with both"
+            timings.setdefault(case, []).append(timed(*program, *run))
     for case, each in timings.items():
         bench.report(case, each)
 
