@@ -130,17 +130,17 @@ def _site(
     mix = ChargedMix(tec_mw, capacity, main, len(capacity) > 1)
     year, categories = prices.year, parameters_for(prices.year).categories
     rows = {t: prices.generic_alfs[t] for t in capacity if t in prices.generic_alfs}
+    generics = {technology: row["alf"] for technology, row in rows.items()}
 
     def without(left_out: Technology | None) -> Site | None:
-        generics = {t: row["alf"] for t, row in rows.items() if t is not left_out}
-        site = site_from_history(mix, history, generics, categories)
+        others = {t: alf for t, alf in generics.items() if t is not left_out}
+        site = site_from_history(mix, history, others, categories)
         return site if site and site.multi_technology == mix.multi_technology else None
 
     if not (site := without(None)):
         raise fault(
             f"A generic ALF that it needs is not known for {year}.", "Give each unit's ALF."
         )
-    generics = {technology: row["alf"] for technology, row in rows.items()}
     return _with_own_alfs(site, history, mix, generics), [
         f"{year} has no generic ALF for {technology}, so {row['alf']} is carried "
         f"{'forward' if row['charging_year'] < str(year) else 'back'} from {row['charging_year']}."

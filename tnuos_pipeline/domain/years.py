@@ -1,6 +1,7 @@
 """Charging years and the settlement calendar."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from functools import cache
@@ -99,3 +100,8 @@ def london_date(moment: datetime) -> date:
 
 def today() -> date:
     return london_date(datetime.now(UTC))
+
+
+def nearest_first(years: Iterable[ChargingYear], year: ChargingYear) -> list[ChargingYear]:
+    """The year, then earlier ones, and only then later ones."""
+    return sorted(set(years), key=lambda each: (each > year, abs(each.start - year.start)))

@@ -66,8 +66,8 @@ def _say_what_is_missing(
             f"Without it, the zone is a guess for {counted(guessed, 'station')}.",
             "Download it from NESO's website into reference/.",
         )
-    unsized = [u for u in published.units if u.generation_mw is None and u.elexon_id]
-    if unsized := [unit for unit in unsized if str(unit.elexon_id).startswith("T_")]:
+    transmission = (unit for unit in published.units if (unit.elexon_id or "").startswith("T_"))
+    if unsized := [unit for unit in transmission if unit.generation_mw is None]:
         found.warn(
             "reference_row_skipped",
             "No generation capacity can be read for "

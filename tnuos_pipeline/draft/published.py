@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 from tnuos_pipeline.domain.findings import Findings
 from tnuos_pipeline.domain.kinds import Publication
-from tnuos_pipeline.domain.years import ChargingYear
+from tnuos_pipeline.domain.years import ChargingYear, nearest_first
 from tnuos_pipeline.draft.atlas import Atlas
 from tnuos_pipeline.draft.local_details import LocalPrices
 from tnuos_pipeline.draft.projects import Charged, Project, join_projects
 from tnuos_pipeline.draft.register import registered_projects
-from tnuos_pipeline.draft.year_tariffs import YearTariffs, nearest_first
+from tnuos_pipeline.draft.year_tariffs import YearTariffs
 from tnuos_pipeline.sources.folder import REFERENCE, REGISTER, TARIFFS, InputFolder
 from tnuos_pipeline.sources.neso_projects import PROJECTS_TITLE, projects_of
 from tnuos_pipeline.sources.neso_sheets import Workbook, for_year, workbooks

@@ -1,11 +1,10 @@
 """The tariffs that a draft names and prices, found as a run finds them."""
 
-from collections.abc import Iterable
 from math import fsum
 
 from tnuos_pipeline.domain.findings import Findings
 from tnuos_pipeline.domain.kinds import Publication, Technology
-from tnuos_pipeline.domain.years import ChargingYear
+from tnuos_pipeline.domain.years import ChargingYear, nearest_first
 from tnuos_pipeline.draft.local_details import LocalPrices, SubstationKind
 from tnuos_pipeline.rules.wider.methods import ZoneTariff
 from tnuos_pipeline.rules.wider.sites import zone_tariffs
@@ -17,11 +16,6 @@ from tnuos_pipeline.sources.user_tables import UserTables
 
 CARRIED = "carried over by tnuos draft from"
 _OFFSHORE_PARTS = ("substation_gbp_per_kw", "circuit_gbp_per_kw", "etuos_gbp_per_kw")
-
-
-def nearest_first(years: Iterable[ChargingYear], year: ChargingYear) -> list[ChargingYear]:
-    """The year, then earlier ones, and only then later ones."""
-    return sorted(set(years), key=lambda each: (each > year, abs(each.start - year.start)))
 
 
 class YearTariffs:

@@ -10,7 +10,7 @@ from tnuos_pipeline.domain.findings import Findings, InputError, Severity, fault
 from tnuos_pipeline.domain.kinds import Publication
 from tnuos_pipeline.domain.names import listed
 from tnuos_pipeline.domain.settings import Settings
-from tnuos_pipeline.domain.years import ChargingYear, today
+from tnuos_pipeline.domain.years import ChargingYear, nearest_first, today
 from tnuos_pipeline.schemas.inputs import GENERIC_ALFS, WIDER_TARIFFS
 from tnuos_pipeline.schemas.table import Row, Table, row_by
 from tnuos_pipeline.sources.folder import TARIFFS, InputFolder
@@ -63,8 +63,7 @@ def _generic_alfs(held: _Held, year: ChargingYear, wanted: Publication | None) -
     """The year's own, then those of earlier years, and only then those of later ones."""
     rows: dict[str, Row] = {}
     own = {GENERIC_ALFS: held.own[GENERIC_ALFS]}
-    years = held.years(GENERIC_ALFS)
-    for each in sorted(years, key=lambda other: (other > year, abs(other.start - year.start))):
+    for each in nearest_first(held.years(GENERIC_ALFS), year):
         tables = tariffs_for_year(own, held.downloaded, each, wanted, Findings())
         rows = row_by(tables[GENERIC_ALFS], "technology") | rows
     return rows
