@@ -7,7 +7,7 @@ import duckdb
 import pytest
 
 from tests.support import ROOT, slow
-from tnuos_pipeline.pipeline.writing import refresh_database
+from tnuos_pipeline.store.database import refresh_database
 from tnuos_pipeline.store.layout import Store
 
 

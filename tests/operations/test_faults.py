@@ -30,7 +30,9 @@ def fatal(*arguments, **options):
         real(*arguments, **options)
     os.kill(os.getpid(), signal.SIGKILL)
 setattr(module, name, fatal)
+from tnuos_pipeline.cli import children
 from tnuos_pipeline.cli.main import main
+children.cores = lambda: 2
 main(sys.argv[4:])
 """
 
@@ -98,7 +100,7 @@ def test_a_kill_at_each_stage(changed, line):
 @pytest.mark.parametrize(
     ("function", "when", "expected"),
     [
-        ("write_tables", "after", (OLD_GBP, OLD_GBP)),
+        ("_collected", "after", (OLD_GBP, OLD_GBP)),
         ("replace_folder", "before", (OLD_GBP, OLD_GBP)),
         ("replace_folder", "after", (NEW_GBP, OLD_GBP)),
     ],

@@ -11,12 +11,13 @@ from tests.operations.commands import on
 from tests.support import ROOT, slow
 from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.pipeline.workspace import Workspace
-from tnuos_pipeline.pipeline.writing import refresh_database, write_results
+from tnuos_pipeline.pipeline.writing import write_results
 from tnuos_pipeline.schemas import columns
 from tnuos_pipeline.schemas.catalogue import RESULT_TABLES
 from tnuos_pipeline.schemas.table import Table
 from tnuos_pipeline.schemas.workings import FLEET
 from tnuos_pipeline.store import database
+from tnuos_pipeline.store.database import refresh_database
 from tnuos_pipeline.store.layout import Store
 from tnuos_pipeline.store.publications import find_results
 from tnuos_pipeline.store.results import checksums

@@ -11,8 +11,8 @@ from tests.reports.companies import NORTH, SOUTH, two_companies
 from tests.reports.pages import Page
 from tests.support import ROOT, program, slow
 from tnuos_pipeline.domain.attribution import ATTRIBUTIONS
-from tnuos_pipeline.pipeline.writing import refresh_database
 from tnuos_pipeline.reports.statements import statement_name
+from tnuos_pipeline.store.database import refresh_database
 from tnuos_pipeline.store.layout import Store
 
 

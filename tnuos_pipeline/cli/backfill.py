@@ -16,8 +16,9 @@ from tnuos_pipeline.domain.names import listed
 from tnuos_pipeline.domain.progress import Progress
 from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.pipeline.workspace import Workspace
-from tnuos_pipeline.pipeline.writing import STEPS, is_up_to_date, refresh_database
+from tnuos_pipeline.pipeline.writing import STEPS, is_up_to_date
 from tnuos_pipeline.schemas.charges import FINDINGS
+from tnuos_pipeline.store.database import refresh_database
 from tnuos_pipeline.store.reruns import Rerun, clear_reruns
 from tnuos_pipeline.store.results import Results
 

@@ -1,13 +1,15 @@
-"""A second process that works through a run's stages while the first loads Dagster.
+"""A second process that does a run's work while the first loads Dagster and logs each step.
 
 Each stage is locked and cached, so Dagster's steps wait for this process or find its tables
-ready. If it fails or is killed they do the work themselves, and they report any fault.
+ready, and the last step swaps in the files that it has made. If it fails or is killed they do the
+work themselves, and they report any fault.
 """
 
 import gc
 import os
 import sys
 import threading
+import uuid
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -48,36 +50,38 @@ class _Foremost(Progress):
                 self._shown.count(task, done, total)
 
 
-def open_workspace(arguments: Namespace, progress: Progress) -> "Workspace":
+def open_workspace(
+    arguments: Namespace, progress: Progress, ticket: str | None = None
+) -> "Workspace":
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     sys.setswitchinterval(_SWITCH_SECONDS)
     from tnuos_pipeline.pipeline.workspace import Workspace
 
     method = arguments.method and Method(arguments.method)
-    return Workspace(arguments.inputs, arguments.store, method, arguments.reopen, progress)
+    return Workspace(arguments.inputs, arguments.store, method, arguments.reopen, progress, ticket)
 
 
 @contextmanager
-def head_start(arguments: Namespace, shown: Progress, cores: int) -> Iterator[Progress]:
-    """Gives what this process should report its own progress to."""
-    progress = _Foremost(shown)
+def head_start(
+    arguments: Namespace, shown: Progress, cores: int
+) -> Iterator[tuple[Progress, str | None]]:
+    """Gives what this process should report its own progress to, and a ticket for the files."""
     if cores < 2:
-        yield progress
+        yield _Foremost(shown), None
     else:
-        with child(__name__, arguments.argv, progress):
-            yield progress
+        progress, ticket = _Foremost(shown), uuid.uuid4().hex
+        with child(__name__, [ticket, *arguments.argv], progress):
+            yield progress, ticket
 
 
-def _work_ahead() -> None:
-    arguments = parser().parse_args()
-    workspace = open_workspace(arguments, ToParent())
-    run = workspace.year_run(arguments.year or workspace.default_year())
-    run.work_ahead()
-    from tnuos_pipeline.pipeline.writing import cached_workbook
+def _work_ahead(ticket: str, *argv: str) -> None:
+    arguments = parser().parse_args(argv)
+    workspace = open_workspace(arguments, ToParent(), ticket)
+    from tnuos_pipeline.pipeline.writing import prepare_results
 
-    cached_workbook(run)
+    prepare_results(workspace.year_run(arguments.year or workspace.default_year()), ticket)
 
 
 if __name__ == "__main__":
-    _work_ahead()
+    _work_ahead(*sys.argv[1:])
     os._exit(0)  # Nothing is left open, and tearing down would take a core from the run.

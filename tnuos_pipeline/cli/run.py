@@ -21,9 +21,9 @@ def run_year(arguments: Namespace, shown: Progress, cores: int) -> tuple["Result
     # Noted before anything slow, and so before the inputs can say which year is the default.
     provisional = Rerun(arguments.store, arguments.year or likely_year(arguments.store))
     provisional.begin()
-    with head_start(arguments, shown, cores) as progress:
+    with head_start(arguments, shown, cores) as (progress, ticket):
         with provisional.noting_failure():
-            workspace = open_workspace(arguments, progress)
+            workspace = open_workspace(arguments, progress, ticket)
             from tnuos_pipeline.defs.embedded import materialise
 
             rerun = provisional.moved_to(arguments.year or workspace.default_year())

@@ -174,7 +174,7 @@ def results(context: dg.AssetExecutionContext) -> dg.MaterializeResult[None]:
     workspace.progress.say("Results, report and workbook")
     with noted_rerun(context), _faults_as_failure():
         run = workspace.year_run(ChargingYear.parse(context.partition_key))
-        workspace.written = written, store_warnings = write_results(run)
+        workspace.written = written, store_warnings = write_results(run, workspace.ticket)
     for warning in store_warnings:
         context.log.warning(warning)
     findings = written(FINDINGS)

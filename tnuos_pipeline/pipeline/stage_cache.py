@@ -1,8 +1,6 @@
 """Stages' outcomes, kept under a key for all that each one read."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Callable
 
 from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.pipeline.inputs import Inputs
@@ -15,18 +13,14 @@ class StageCache:
         self._inputs, self._store = inputs, inputs.store
         self._in_memory: dict[tuple[Stage, str], Outcome] = {}
 
-    @contextmanager
-    def entry(self, name: str, year: ChargingYear) -> Iterator[Path]:
-        """Locked, so that a second process waits for the entry instead of making it again."""
-        with self._store.lock(f"{year.slug}-{name}"):
-            yield self._store.cache / "stages" / year.slug / f"{name}.zip"
-
     def outcome(
         self, stage: Stage, year: ChargingYear, key: str, compute: Callable[[], Outcome], keep: bool
     ) -> Outcome:
         """One with a fault is never stored, as the fault may pass."""
         if (stage, key) not in self._in_memory:
-            with self.entry(stage.name, year) as path:
+            path = self._store.cache / "stages" / year.slug / f"{stage.name}.zip"
+            # Locked, so that a second process waits for the entry instead of making it again.
+            with self._store.lock(f"{year.slug}-{stage.name}"):
                 outcome = Outcome.load(path, key, stage.gives)
                 if not outcome:
                     outcome = compute()

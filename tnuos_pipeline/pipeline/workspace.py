@@ -29,6 +29,8 @@ class Workspace:
     method: Method | None = None
     reopen: bool = False
     progress: Progress = QUIET
+    ticket: str | None = None
+    """Shared with a process that is preparing the same results."""
     written: tuple[Results, list[str]] | None = field(default=None, init=False)
     """The results last written, and any warnings about the store."""
     _runs: dict[ChargingYear, YearRun] = field(default_factory=dict, init=False)

@@ -1,42 +1,18 @@
-"""Writing a year's results. They are built aside, and swapped in only when whole."""
+"""Writing a year's results. They are made aside, and swapped in only when whole."""
 
-import shutil
-import time
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
-from datetime import UTC, datetime
-from pathlib import Path
-from typing import Any
-
-import numpy as np
 import polars as pl
 
-from tnuos_pipeline import __version__
-from tnuos_pipeline.domain.bundled import product_fingerprint
 from tnuos_pipeline.domain.findings import InputError
 from tnuos_pipeline.pipeline.year_run import YearRun
-from tnuos_pipeline.reports.html import write_pages
-from tnuos_pipeline.reports.workbook import workbook_bytes
 from tnuos_pipeline.schemas.catalogue import RESULT_TABLES
-from tnuos_pipeline.schemas.output import DAILY_OUTPUT, DAILY_PEAKS
 from tnuos_pipeline.schemas.stage import Step
 from tnuos_pipeline.schemas.table import Table
-from tnuos_pipeline.store import days
-from tnuos_pipeline.store.atomic import flush, replace_folder
-from tnuos_pipeline.store.bundles import CacheMissError, open_bundle, write_bundle
-from tnuos_pipeline.store.database import build_database, database_holds, replace_database
-from tnuos_pipeline.store.hashes import sha256_of
-from tnuos_pipeline.store.layout import FORMAT_VERSION, Store
+from tnuos_pipeline.store.atomic import replace_folder
+from tnuos_pipeline.store.bundles import key_of
 from tnuos_pipeline.store.other_programs import naming_open_files
+from tnuos_pipeline.store.prepared import Prepared
 from tnuos_pipeline.store.reruns import clear_reruns
-from tnuos_pipeline.store.results import (
-    MANIFEST,
-    Results,
-    checksums,
-    write_json,
-    write_parquet,
-    write_tables,
-)
+from tnuos_pipeline.store.results import Results
 
 STEPS = "Steps"
 """The task that the engine counts a run's steps under. Writing is the last of them."""
@@ -48,133 +24,53 @@ def result_tables(run: YearRun) -> dict[Table, pl.DataFrame]:
     return {table: run.table(table) for table in RESULT_TABLES}
 
 
-def _manifest(run: YearRun) -> dict[str, Any]:
-    settings = {key: value for key, value in vars(run.settings).items() if not key.endswith("_url")}
-    return {
-        "format_version": FORMAT_VERSION,
-        "product_version": __version__,
-        "product_fingerprint": product_fingerprint(),
-        "created_at": datetime.now(UTC).isoformat(timespec="seconds"),
-        "created_ns": time.time_ns(),
-        "charging_year": str(run.year),
-        "price_control": run.parameters.price_control,
-        "billed_method": run.billed,
-        "method_override": run.method,
-        "settings": settings,
-        "synthetic_example": run.inputs.is_example,
-        "held_publications": run.holds.names,
-        "year_digest": run.digest,
-        "inputs": {
-            label: {"sha256": each.sha256, "bytes": each.size}
-            for label, each in run.inputs.prints.items()
-        },
-    }
+def _make(run: YearRun, prepared: Prepared) -> None:
+    # Slow to import, and not needed by a process that is handed its files.
+    from tnuos_pipeline.pipeline.result_files import make_files
+
+    make_files(run, result_tables(run), prepared)
 
 
-def cached_workbook(run: YearRun) -> bytes:
-    """Cached like a stage, so that another process can make it while this one writes the report."""
-    with run.cache_entry("workbook") as path:
-        with suppress(CacheMissError), open_bundle(path, run.key) as bundle:
-            return bundle["workbook"].tobytes()
-        content = workbook_bytes(Results(path.parent, _manifest(run), result_tables(run)))
+def _parcel(run: YearRun, ticket: str) -> str:
+    """Two processes agree on this name only if they have read the same inputs."""
+    return key_of(ticket, run.key)[:32]
+
+
+def prepare_results(run: YearRun, ticket: str) -> None:
+    """All of a run but the swap. The files are left for the process that has the same ticket."""
+    with run.store.lock(f"ahead-{run.year.slug}"):
+        run.work_ahead()
         with run.store.scratch() as scratch:
-            write_bundle(
-                path, scratch, run.key, None, arrays={"workbook": np.frombuffer(content, np.uint8)}
-            )
-        return content
+            _make(run, prepared := Prepared(scratch / "prepared"))
+            run.store.leave(prepared.folder, _parcel(run, ticket))
 
 
-def _write_documents(run: YearRun, draft: Results) -> None:
-    write_pages(draft)
-    (draft.folder / "charges.xlsx").write_bytes(cached_workbook(run))
+def _collected(run: YearRun, ticket: str, prepared: Prepared) -> bool:
+    with run.store.lock(f"ahead-{run.year.slug}"):
+        return run.store.collect(_parcel(run, ticket), prepared.folder)
 
 
-def _reused(earlier: Path, name: str, key: str, path: Path) -> bool:
-    """Copies a file of the year's last results, if it is whole and rests on the same data."""
-    with suppress(InputError, OSError):
-        results = Results.load(earlier)
-        if days.day_keys(results).get(name) == key:
-            shutil.copyfile(earlier / name, path)
-            return bool(sha256_of(path) == results.manifest["outputs"][name])
-    return False
-
-
-def _write_days(run: YearRun, folder: Path) -> dict[str, str]:
-    """The key of each file. One data year is in memory at a time."""
-    (folder / days.FOLDER).mkdir()
-    history = (days.Days(DAILY_OUTPUT, year) for year in run.history_years())
-    keys = {}
-    for each in (*history, days.Days(DAILY_PEAKS, run.year)):
-        key, path = run.data_years.key(each.data_year), folder / each.name
-        if not _reused(run.store.results(run.year), each.name, key, path):
-            frame = run.data_years.outcome(each.data_year).tables[each.table]
-            write_parquet(path, frame, "data_year", each.data_year)
-        keys[each.name] = key
-    return keys
-
-
-def _sound_years(store: Store, warnings: list[str], but: Path | None = None) -> list[Results]:
-    sound = []
-    for year in store.years():
-        if store.results(year) != but:
-            with suppress(InputError):
-                results = Results.load(store.results(year))
-                if not results.altered(("parquet/", days.FOLDER)):
-                    sound.append(results)
-                    continue
-            warnings.append(
-                f"{year}'s results are damaged, so tnuos.duckdb lacks them: run it again."
-            )
-    return sound
-
-
-def _move_database(draft: Path, store: Store, warnings: list[str]) -> None:
-    try:
-        replace_database(draft, store.database)
-    except PermissionError:  # Windows will not replace a file that is open.
-        warnings.append(
-            "tnuos.duckdb is open elsewhere, so is not updated: close it and run again."
-        )
-
-
-def write_results(run: YearRun) -> tuple[Results, list[str]]:
+def write_results(run: YearRun, ticket: str | None = None) -> tuple[Results, list[str]]:
     """The results, and any warnings about the DuckDB file."""
-    tables, manifest, store, warnings = result_tables(run), _manifest(run), run.store, list[str]()
-    target = store.results(run.year)
+    tables, store, target = result_tables(run), run.store, run.store.results(run.year)
     run.inputs.progress.count(STEPS, len(Step), len(Step) + 1)
-    with store.scratch() as scratch, ThreadPoolExecutor(1) as beside:
-        draft = Results(scratch / "results", manifest, tables)
-        write_tables(draft.folder, run.year, tables)
-        # These are Python's work, and the days and database are Polars' and DuckDB's.
-        documents = beside.submit(_write_documents, run, draft)
-        manifest["days"] = _write_days(run, draft.folder)
+    with store.scratch() as scratch:
+        prepared = Prepared(scratch / "prepared")
+        if not (ticket and _collected(run, ticket, prepared)):
+            _make(run, prepared)
+        draft = Results.load(prepared.results)
         with store.lock("results"):
-            every = sorted(
-                [draft, *_sound_years(store, warnings, but=target)], key=lambda r: r.year
-            )
-            build_database(scratch / "tnuos.duckdb", every, store.cache)
-            documents.result()
-            manifest["outputs"] = checksums(draft.folder)
-            write_json(draft.folder / MANIFEST, manifest)
-            flush(draft.folder)
+            if not prepared.database_is_current(store, run.year):
+                from tnuos_pipeline.store.database import prepare_database
+
+                prepare_database(store, draft, prepared)
             run.inputs.require_unchanged()
             store.migrate()
             with naming_open_files():
                 replace_folder(draft.folder, target)
             clear_reruns(store, run.year)
-            _move_database(scratch / "tnuos.duckdb", store, warnings)
-    return Results(target, manifest, tables), warnings
-
-
-def refresh_database(store: Store) -> list[str]:
-    """Rebuild the DuckDB file if it is missing, damaged or behind the results."""
-    warnings: list[str] = []
-    with store.lock("results"), store.scratch() as scratch:
-        every = _sound_years(store, warnings)
-        if every and not database_holds(store.database, every):
-            build_database(scratch / "tnuos.duckdb", every, store.cache)
-            _move_database(scratch / "tnuos.duckdb", store, warnings)
-    return warnings
+            warnings = prepared.move_database(store)
+    return Results(target, draft.manifest, tables), warnings
 
 
 def is_up_to_date(run: YearRun) -> bool:

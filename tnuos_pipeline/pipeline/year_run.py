@@ -1,10 +1,8 @@
 """The engine: it hands each stage what it declares, for one charging year, and knows no rule."""
 
 from collections.abc import Callable, Iterable, Iterator, Set
-from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import polars as pl
@@ -253,10 +251,5 @@ class YearRun:
 
     @cached_property
     def key(self) -> str:
-        """Changes with any byte of any input: for what is cached beside the stages."""
+        """Changes with any byte of any input: for what is made beside the stages."""
         return key_of(self.inputs.digest, self.year, self.billed, self.holds.names)
-
-    @contextmanager
-    def cache_entry(self, name: str) -> Iterator[Path]:
-        with self._cache.entry(name, self.year) as path:
-            yield path

@@ -1,17 +1,21 @@
 """`tnuos.duckdb`: every year's result tables, the days behind them, and the views in `sql/`."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import duckdb
 
 from tnuos_pipeline.domain.bundled import SQL
+from tnuos_pipeline.domain.findings import InputError
+from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.schemas.catalogue import RESULT_TABLES
 from tnuos_pipeline.schemas.table import Row, Table
-from tnuos_pipeline.store import sql
+from tnuos_pipeline.store import days, sql
 from tnuos_pipeline.store.atomic import flush
-from tnuos_pipeline.store.days import latest_days
 from tnuos_pipeline.store.days_database import begin_with_days
+from tnuos_pipeline.store.layout import Store
+from tnuos_pipeline.store.prepared import Prepared, replace_database
 from tnuos_pipeline.store.results import Results, parquet_name
 
 _RUN_COLUMNS = ("charging_year", "billed_method", "product_version", "created_at", "year_digest")
@@ -48,9 +52,9 @@ def database_holds(path: Path, every: Sequence[Results]) -> bool:
 
 def build_database(path: Path, every: Sequence[Results], cache: Path) -> None:
     """`path` must be new: a writer would lock out any reader of the real file."""
-    days = latest_days(every)
-    begin_with_days(path, days, cache)
-    sources = sorted((d.table.name, str(d.data_year), str(run.year)) for d, run in days.items())
+    latest = days.latest_days(every)
+    begin_with_days(path, latest, cache)
+    sources = sorted((d.table.name, str(d.data_year), str(run.year)) for d, run in latest.items())
     with sql.writing(path) as db:
         _load(db, RESULT_TABLES, [results.folder for results in every])
         _load_text(db, "runs", _RUN_COLUMNS, _runs(every))
@@ -60,11 +64,36 @@ def build_database(path: Path, every: Sequence[Results], cache: Path) -> None:
     flush(path)
 
 
-def replace_database(new: Path, target: Path) -> None:
-    """A log that someone's changes left belongs to the old file, and would ruin the new one."""
-    for log in target.parent.glob(f"{target.name}.wal*"):
-        log.unlink(missing_ok=True)
-    new.replace(target)
+def _sound_years(store: Store, but: ChargingYear | None = None) -> tuple[list[Results], list[str]]:
+    """With a warning for each of the rest."""
+    sound, warnings = [], []
+    for year in (each for each in store.years() if each != but):
+        with suppress(InputError):
+            results = Results.load(store.results(year))
+            if not results.altered(("parquet/", days.FOLDER)):
+                sound.append(results)
+                continue
+        warnings.append(f"{year}'s results are damaged, so tnuos.duckdb lacks them: run it again.")
+    return sound, warnings
+
+
+def prepare_database(store: Store, draft: Results, prepared: Prepared) -> None:
+    """The file that the store should have once the draft is in. Call with the results locked."""
+    others, warnings = _sound_years(store, but=draft.year)
+    every = sorted([draft, *others], key=lambda results: results.year)
+    prepared.database.unlink(missing_ok=True)
+    build_database(prepared.database, every, store.cache)
+    prepared.note_database(store, draft.year, warnings)
+
+
+def refresh_database(store: Store) -> list[str]:
+    """Rebuild the DuckDB file if it is missing, damaged or behind the results."""
+    with store.lock("results"), store.scratch() as scratch:
+        every, warnings = _sound_years(store)
+        if every and not database_holds(store.database, every):
+            build_database(scratch / "tnuos.duckdb", every, store.cache)
+            warnings += replace_database(scratch / "tnuos.duckdb", store)
+    return warnings
 
 
 def run_queries(folder: Path, tables: Iterable[Table], *names: str) -> dict[str, list[Row]]:

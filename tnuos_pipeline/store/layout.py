@@ -139,6 +139,17 @@ class Store:
             in_use.release()
             shutil.rmtree(folder, ignore_errors=True)
 
+    def leave(self, folder: Path, name: str) -> None:
+        """For another process to collect. If none does, it goes when the next run begins."""
+        with self.lock("scratch"):
+            folder.rename(self.root / "scratch" / name)
+
+    def collect(self, name: str, folder: Path) -> bool:
+        """Moves what was left under that name to `folder`, if it is there."""
+        with self.lock("scratch"), suppress(FileNotFoundError):
+            (self.root / "scratch" / name).rename(folder)
+        return folder.exists()
+
     def _sweep(self) -> None:
         with self.lock("scratch"):
             for folder in (self.root / "scratch").glob("*"):
