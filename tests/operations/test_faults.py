@@ -172,7 +172,7 @@ def test_two_runs_on_one_store(changed, fresh):
 @pytest.mark.parametrize("damage", ["flipped", "cut short"])
 def test_damaged_cached_files(changed, damage):
     changed.save()
-    for path in (*changed.store.glob("cache/**/*.zip"), *changed.store.glob("cache/days.*")):
+    for path in (*changed.store.glob("cache/**/*.bundle"), *changed.store.glob("cache/days.*")):
         content = bytearray(path.read_bytes())
         content[len(content) // 2] ^= 0x40
         if damage == "cut short" or path.parent.name != "cache":

@@ -111,8 +111,8 @@ class TestPackedArrays:
             "large": np.arange(100_000.0),
             "last": np.array([7, 8]),
         }
-        write_bundle(tmp_path / "new" / "a.zip", tmp_path, "key", {}, arrays=arrays)
-        return tmp_path / "new" / "a.zip", arrays
+        write_bundle(tmp_path / "new" / "a.bundle", tmp_path, "key", {}, arrays=arrays)
+        return tmp_path / "new" / "a.bundle", arrays
 
     def test_each_comes_back_in_any_order(self, saved):
         path, arrays = saved
@@ -127,9 +127,29 @@ class TestPackedArrays:
         with open_bundle(path, "key") as bundle, pytest.raises(CacheMissError):
             bundle["large"]
 
+    def test_a_change_to_any_byte_and_a_cut_at_any_byte_are_noticed(self, tmp_path):
+        path = tmp_path / "new" / "a.bundle"
+        write_bundle(path, tmp_path, "key", {"a": 1}, arrays={"a": np.arange(3.0)})
+        whole = path.read_bytes()
+        for place in range(len(whole)):
+            flipped = whole[:place] + bytes([whole[place] ^ 1]) + whole[place + 1 :]
+            for damaged in (flipped, whole[:place]):
+                path.write_bytes(damaged)
+                with pytest.raises(CacheMissError), open_bundle(path, "key") as bundle:
+                    bundle["a"]
+
+
+def test_the_zips_that_earlier_releases_cached_are_cleared_away(folder):
+    folder.station(alf=0.5).write("metered/a.csv", OWN)
+    data_year(folder)
+    for name in ("file-summaries.zip", "files/0123.zip"):
+        (folder.store / "cache" / name).write_bytes(b"PK")
+    assert data_year(folder).tables[METERED_OUTPUT]["energy_mwh"].item() == 30
+    assert not list(folder.store.rglob("*.zip"))
+
 
 def test_a_year_whose_cache_goes_during_a_run_is_reduced_again(folder):
     folder.station(alf=0.5).write("metered/a.csv", OWN)
     outcome = data_year(folder)
-    (folder.store / "cache" / "years" / "2024-25.zip").write_bytes(b"damaged")
+    (folder.store / "cache" / "years" / "2024-25.bundle").write_bytes(b"damaged")
     assert outcome.tables[METERED_OUTPUT]["energy_mwh"].item() == 30

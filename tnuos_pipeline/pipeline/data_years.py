@@ -158,7 +158,7 @@ class DataYears:
 
     def _with_tables(self, year: ChargingYear, tables: tuple[Table, ...]) -> Outcome:
         """From the cache, or made again if what is there is damaged or for other inputs."""
-        path, key = self._store.cache / "years" / f"{year.slug}.zip", self.key(year)
+        path, key = self._store.cache / "years" / f"{year.slug}.bundle", self.key(year)
         with self._store.lock(f"data-{year.slug}"):
             outcome = Outcome.load(path, key, tables)
             if outcome is None:

@@ -54,7 +54,7 @@ class FeedFile:
     @property
     def name(self) -> str:
         """Of its extract."""
-        return f"{self.key[:32]}.zip"
+        return f"{self.key[:32]}.bundle"
 
 
 def _packed(text: str) -> np.typing.NDArray[np.uint8]:
@@ -115,10 +115,10 @@ class Extracts:
 
         Call with a lock held, as it also removes the extracts of files that have gone.
         """
-        index, saved = self.inputs.store.cache / "file-summaries.zip", {}
+        index, saved = self.inputs.store.cache / "file-summaries.bundle", {}
         with suppress(CacheMissError), open_bundle(index, self.wanted.digest) as bundle:
             saved = bundle.facts
-        known, present = {}, {path.name for path in self._folder.glob("*.zip")}
+        known, present = {}, {path.name for path in self._folder.glob("*.bundle")}
         for each in self.files:
             if each.key in saved:
                 known[each] = Summary(**saved[each.key])

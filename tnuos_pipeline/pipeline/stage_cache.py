@@ -18,7 +18,7 @@ class StageCache:
     ) -> Outcome:
         """One with a fault is never stored, as the fault may pass."""
         if (stage, key) not in self._in_memory:
-            path = self._store.cache / "stages" / year.slug / f"{stage.name}.zip"
+            path = self._store.cache / "stages" / year.slug / f"{stage.name}.bundle"
             # Locked, so that a second process waits for the entry instead of making it again.
             with self._store.lock(f"{year.slug}-{stage.name}"):
                 outcome = Outcome.load(path, key, stage.gives)

@@ -1,14 +1,15 @@
-"""A cache entry: one zip of tables and arrays, with the key that it was made for.
+"""A cache entry: one file of tables and arrays, with the key that it was made for.
 
-The zip's checksums catch damage, and a damaged or outdated entry is simply made again.
+Its parts come first, then their index as JSON, then the index's size and checksum. A damaged or
+outdated entry is simply made again. It is not a zip, whose bookkeeping and checksum cost more than
+the writing, over thousands of files or hundreds of megabytes.
 """
 
 import hashlib
 import io
 import json
-import math
-import zipfile
-import zlib
+import os
+import struct
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -17,10 +18,10 @@ from typing import IO, Any
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
+from xxhash import xxh3_64_intdigest as checksum
 
-_CONTENTS = "contents.json"
-_BUFFER_BYTES = _PACK_BYTES = 1 << 18
-_DAMAGE = (OSError, EOFError, KeyError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error)
+_ENDING = struct.Struct("<QQ")
+_BUFFER_BYTES = 1 << 18
 
 
 class CacheMissError(Exception):
@@ -37,29 +38,9 @@ def content_digest(frame: pl.DataFrame) -> str:
     return hashlib.sha256(frame.write_csv().encode()).hexdigest()
 
 
-class _Onward:
-    """A stream that cannot seek, so a zip does not go back to each header, at a write apiece."""
-
-    def __init__(self, stream: IO[bytes]) -> None:
-        self.write, self.flush, self.close = stream.write, stream.flush, stream.close
-
-
-def _packed(arrays: Mapping[str, NDArray[Any]]) -> tuple[dict[str, object], list[list[memoryview]]]:
-    """Where each array is, and the bytes of each of the zip's members.
-
-    Small arrays share a member, as each costs more to open than such an array does to read.
-    """
-    places: dict[str, object] = {}
-    packs: list[list[memoryview]] = []
-    size = 0
-    for name, array in arrays.items():
-        if not packs or size >= _PACK_BYTES or size % array.itemsize:
-            packs.append([])
-            size = 0
-        places[name] = array.dtype.str, array.shape, len(packs) - 1, size
-        packs[-1].append(np.ascontiguousarray(array).reshape(-1).view(np.uint8).data)
-        size += array.nbytes
-    return places, packs
+def _as_parquet(frame: pl.DataFrame) -> memoryview:
+    frame.write_parquet(content := io.BytesIO(), compression="lz4", statistics=False)
+    return content.getbuffer()
 
 
 def write_bundle(
@@ -70,20 +51,25 @@ def write_bundle(
     tables: Mapping[str, pl.DataFrame] | None = None,
     arrays: Mapping[str, NDArray[Any]] | None = None,
 ) -> None:
-    places, packs = _packed(arrays or {})
-    draft = scratch / path.name
-    with (
-        draft.open("wb", _BUFFER_BYTES) as stream,
-        zipfile.ZipFile(_Onward(stream), "w") as archive,
-    ):
-        archive.writestr(_CONTENTS, json.dumps({"key": key, "facts": facts, "shapes": places}))
-        for name, frame in (tables or {}).items():
-            frame.write_parquet(content := io.BytesIO(), compression="lz4", statistics=False)
-            archive.writestr(f"{name}.parquet", content.getbuffer())
-        for number, parts in enumerate(packs):
-            with archive.open(f"{number}.arrays", "w", force_zip64=True) as pack:
-                for part in parts:
-                    pack.write(part)
+    draft, size = scratch / path.name, 0
+    with draft.open("wb", _BUFFER_BYTES) as stream:
+
+        def add(content: memoryview) -> tuple[int, int, int]:
+            nonlocal size
+            start, size = size, size + stream.write(content)
+            return start, len(content), checksum(content)
+
+        def add_array(array: NDArray[Any]) -> tuple[object, ...]:
+            content = np.ascontiguousarray(array).reshape(-1).view(np.uint8).data
+            return array.dtype.str, array.shape, *add(content)
+
+        index = {
+            "key": key,
+            "facts": facts,
+            "tables": {name: add(_as_parquet(frame)) for name, frame in (tables or {}).items()},
+            "arrays": {name: add_array(array) for name, array in (arrays or {}).items()},
+        }
+        stream.write(_ENDING.pack(*add(memoryview(json.dumps(index).encode()))[1:]))
     try:
         draft.replace(path)
     except FileNotFoundError:
@@ -94,44 +80,51 @@ def write_bundle(
 class Bundle(Mapping[str, NDArray[Any]]):
     """A mapping of its arrays, each read when asked for."""
 
-    def __init__(self, path: Path, archive: zipfile.ZipFile, key: str) -> None:
-        self._path, self._archive = path, archive
-        contents = json.loads(self._read(_CONTENTS))
-        if contents["key"] != key:
+    def __init__(self, path: Path, stream: IO[bytes], key: str) -> None:
+        self._path, self._stream = path, stream
+        end = os.fstat(stream.fileno()).st_size - _ENDING.size
+        size, expected = _ENDING.unpack(self._read(end, _ENDING.size))
+        index = json.loads(self._read(end - size, size, expected))
+        if index["key"] != key:
             raise CacheMissError(path)
-        self.facts, self._places = contents["facts"], contents["shapes"]
-        self._last_pack = -1, b""
+        self.facts, self._tables, self._arrays = index["facts"], index["tables"], index["arrays"]
 
-    def _read(self, name: str) -> bytes:
+    def _read(self, start: int, size: int, expected: int | None = None) -> bytes:
+        if start < 0:
+            raise CacheMissError(self._path)
         try:
-            return self._archive.read(name)
-        except _DAMAGE as error:
+            self._stream.seek(start)
+            content = self._stream.read(size)
+        except OSError as error:
             raise CacheMissError(self._path) from error
+        if len(content) != size or expected not in (None, checksum(content)):
+            raise CacheMissError(self._path)
+        return content
 
     def table(self, name: str) -> pl.DataFrame:
-        return pl.read_parquet(io.BytesIO(self._read(f"{name}.parquet")))
+        if name not in self._tables:
+            raise CacheMissError(self._path)
+        return pl.read_parquet(self._read(*self._tables[name]))
 
     def __getitem__(self, name: str) -> NDArray[Any]:
-        dtype, shape, pack, offset = self._places[name]
-        if pack != self._last_pack[0]:
-            self._last_pack = pack, self._read(f"{pack}.arrays")
-        return np.frombuffer(self._last_pack[1], dtype, math.prod(shape), offset).reshape(shape)
+        dtype, shape, *place = self._arrays[name]
+        return np.frombuffer(self._read(*place), dtype).reshape(shape)
 
     def __contains__(self, name: object) -> bool:
-        return name in self._places
+        return name in self._arrays
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._places)
+        return iter(self._arrays)
 
     def __len__(self) -> int:
-        return len(self._places)
+        return len(self._arrays)
 
 
 @contextmanager
 def open_bundle(path: Path, key: str) -> Iterator[Bundle]:
     try:
-        archive = zipfile.ZipFile(path)
-    except _DAMAGE as error:
+        stream = path.open("rb")
+    except OSError as error:
         raise CacheMissError(path) from error
-    with archive:
-        yield Bundle(path, archive, key)
+    with stream:
+        yield Bundle(path, stream, key)

@@ -36,7 +36,7 @@ def signature(path: Path) -> list[int]:
 
 
 def fingerprints(paths: Mapping[str, Path], store: Store) -> dict[str, Fingerprint | OSError]:
-    entry, known = store.cache / "file-hashes.zip", {}
+    entry, known = store.cache / "file-hashes.bundle", {}
     with suppress(CacheMissError), open_bundle(entry, _KEY) as bundle:
         known = bundle.facts
     settled_before = time.time_ns() - _SETTLED_NS

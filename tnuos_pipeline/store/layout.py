@@ -157,6 +157,9 @@ class Store:
                     with FileLock(folder / "in-use.lock", timeout=0):
                         pass
                     shutil.rmtree(folder, ignore_errors=True)
+            # Releases 1.0.0 and 1.1.0 kept their cache as zips, which nothing would replace.
+            if any(self.cache.glob("*.zip")):
+                shutil.rmtree(self.cache, ignore_errors=True)
         if any(self.results_root.glob(".*")):
             with self.lock("results"), self.scratch() as bin_folder:
                 restore_folders(self.results_root, bin_folder)
