@@ -100,6 +100,18 @@ def test_only_the_last_sundays_of_march_and_october_are_not_48_periods():
     assert odd == autumns | {last_sunday(year, 3): 46 for year in range(2001, 2051)}
 
 
+def test_a_repeat_is_found_among_sorted_rows_and_leaves_the_rest_alone():
+    """Enough rows that they are checked by counting. Day 0's period 1 is in both batches."""
+    energy, periods = UnitDays(unit_count=1), np.tile(np.arange(1, 49), 2)
+    assert energy.add(np.array([0, 0]), np.array([1, 50]), np.array([5.0, 7.0])) is None
+    clashes = energy.add(np.repeat([0, 1], 48), periods, np.full(96, 9.0))
+    assert (clashes.positions.tolist(), clashes.other_mwh.tolist()) == ([0], [5])
+    assert np.nansum(energy.mwh) == 96 * 9 + 7
+    # Day 3's period 48 twice, within one batch.
+    clashes = energy.add(np.repeat([2, 3], [48, 49]), np.append(periods, 48), np.arange(97.0))
+    assert (clashes.positions.tolist(), clashes.other_mwh.tolist()) == ([96], [95])
+
+
 class TestPackedArrays:
     @pytest.fixture
     def saved(self, tmp_path):

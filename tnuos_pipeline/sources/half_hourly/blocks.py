@@ -21,6 +21,10 @@ class Clashes:
     other_mwh: Floats
 
 
+def _count(mwh: Floats) -> int:
+    return mwh.size - int(np.count_nonzero(np.isnan(mwh)))
+
+
 class UnitDays:
     """A unit-day's id is `day * unit_count + unit`. NaN marks a period with no row."""
 
@@ -65,30 +69,42 @@ class UnitDays:
             self._room.resize((self._used, WIDTH), refcheck=False)
         self._room[held : self._used] = np.nan
 
-    def _first_cells(self, unit_days: Ints) -> Ints:
-        """Each less one, as periods count from 1. A new unit-day is given an empty row."""
+    def _first_cells(self, unit_days: Ints) -> tuple[Ints, Ints]:
+        """Each less one, as periods count from 1; and which of their rows were here already.
+
+        A new unit-day is given an empty row.
+        """
         low = int(unit_days.min())
         first_cell, places = self._span(low, int(unit_days.max()) + 1), unit_days - low
         mentioned = np.zeros(len(first_cell), bool)
         mentioned[places] = True
         candidates = np.flatnonzero(mentioned)
-        new = candidates[first_cell[candidates] == 0]
+        known = first_cell[candidates]
+        new = candidates[known == 0]
         first_cell[new] = np.arange(self._used, self._used + len(new)) * WIDTH - 1
         self._ids.append(new + low)
         self._add_rows(len(new))
-        return first_cell.take(places)
+        return first_cell.take(places), (known[known != 0] + 1) // WIDTH
 
     def absorb(self, other: "UnitDays") -> None:
         """Adds its figures to these, as imports are netted against exports."""
-        rows = (self._first_cells(other.ids) + 1) // WIDTH
+        rows = (self._first_cells(other.ids)[0] + 1) // WIDTH
         held = self.mwh[rows]
         self.mwh[rows] = np.where(np.isnan(held), other.mwh, held + np.nan_to_num(other.mwh))
 
     def add(self, unit_days: Ints, periods: Ints, mwh: Floats) -> Clashes | None:
         """A repeated row counts once."""
-        cells = self._first_cells(unit_days)
+        first_new_row = self._used
+        cells, old_rows = self._first_cells(unit_days)
         cells += periods
         flat = self.mwh.reshape(-1)
+        if len(old_rows) * WIDTH < len(cells):
+            # In a sorted file few rows are old, and counting is the quickest proof of no repeat.
+            old, new = self.mwh[old_rows], self.mwh[first_new_row:]
+            flat[cells] = mwh
+            if _count(self.mwh[old_rows]) - _count(old) + _count(new) == len(cells):
+                return None
+            self.mwh[old_rows], new[:] = old, np.nan
         before = flat.take(cells)
         flat[cells] = mwh
         if np.isnan(before).all() and np.array_equal(flat.take(cells), mwh):
