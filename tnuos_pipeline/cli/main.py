@@ -51,6 +51,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             # A console that lacks a symbol must not cost the user the answer.
             stream.reconfigure(errors="backslashreplace", line_buffering=True)
+    # Nothing here multiplies matrices, and numpy's idle threads spin as it is imported.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     arguments = parsed(sys.argv[1:] if argv is None else argv)
     module = f"tnuos_pipeline.cli.{arguments.module}"
     return exit_status(lambda: getattr(import_module(module), arguments.command)(arguments))

@@ -3,22 +3,30 @@
 import ctypes
 import os
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 _AT_FDCWD = -100
 _EXCHANGE = 2  # RENAME_EXCHANGE on Linux, and RENAME_SWAP on macOS.
 _SET_ASIDE = ".old-"
+_FLUSHES_AT_ONCE = 8  # Each only waits on the disk, and every customer has a statement.
+
+
+def _flush_one(path: Path) -> None:
+    if path.is_file() or os.name == "posix":
+        descriptor = os.open(path, os.O_RDONLY if os.name == "posix" else os.O_RDWR)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
 
 
 def flush(path: Path) -> None:
     """Push a file, or a folder and all that it holds, to the disk."""
-    for each in [*path.rglob("*"), path] if path.is_dir() else [path]:
-        if each.is_file() or os.name == "posix":
-            descriptor = os.open(each, os.O_RDONLY if os.name == "posix" else os.O_RDWR)
-            try:
-                os.fsync(descriptor)
-            finally:
-                os.close(descriptor)
+    if path.is_dir():
+        with ThreadPoolExecutor(_FLUSHES_AT_ONCE) as pool:
+            list(pool.map(_flush_one, path.rglob("*")))
+    _flush_one(path)
 
 
 def _exchange(one: Path, other: Path) -> bool:

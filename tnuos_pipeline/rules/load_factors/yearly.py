@@ -1,8 +1,7 @@
 """Each history year's load factors, and the output left out of them. The rules are in SQL."""
 
 from collections.abc import Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
-from itertools import islice
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 
 import polars as pl
 
@@ -90,10 +89,11 @@ def sum_years(
         unlisted = pl.concat(unlisted_output[year] for year in batch)
         return years, output_left_out(batch, unlisted, fleet, tec_periods, appendix_c)
 
-    # Each query has one thread, so two go side by side.
-    batches, made = _in_batches(daily_output), list[tuple[pl.DataFrame, pl.DataFrame]]()
+    # Each query has one thread, so two go side by side while the next batch is loaded.
+    jobs: list[Future[tuple[pl.DataFrame, pl.DataFrame]]] = []
     with ThreadPoolExecutor(2) as pool:
-        while pair := list(islice(batches, 2)):
-            made += pool.map(sums, pair)
-    years, left_out = zip(*made, strict=True)
+        for batch in _in_batches(daily_output):
+            wait(jobs[:-1])
+            jobs.append(pool.submit(sums, batch))
+    years, left_out = zip(*(job.result() for job in jobs), strict=True)
     return pl.concat(years), pl.concat(left_out)
