@@ -101,24 +101,3 @@ def test_a_file_rewritten_during_a_run_stops_it(warm):
     warm.write("wider_tariffs.csv", TARIFFS, "2026/27,1,6,15,12,0")
     with pytest.raises(InputError, match="changed during the run"):
         write_results(run)
-
-
-def test_a_waiting_process_parses_small_files_from_the_other_end(folder, monkeypatch):
-    folder.station(commissioned="2024-04-01").settings('gaps = "zero"')
-    for period in range(1, 6):
-        folder.write(f"metered/{period}.csv", ENERGY, f"T_A-1,2024-06-01,{period},{period}")
-    monkeypatch.setattr(extracts, "_WORTH_HELPING", 5)
-    first, second = (folder.year_run().data_years._extracts for _ in range(2))
-    read, read_file = [], extracts.read_file
-
-    def noting(file, *more):
-        read.append(file.label)
-        return read_file(file, *more)
-
-    monkeypatch.setattr(extracts, "read_file", noting)
-    first.parse(first.files[:2])
-    second.help_to_parse()
-    assert read[2:] == ["metered/5.csv", "metered/4.csv", "metered/3.csv"]
-    assert len(first.parse(first.files)) == 5
-    year = folder.run().one("load_factors", level="station", data_year="2024/25")
-    assert (year["energy_mwh"], len(read)) == (1 + 2 + 3 + 4 + 5, 5)

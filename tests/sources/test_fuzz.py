@@ -5,7 +5,6 @@ TNUOS_TEST_EVERYTHING.
 """
 
 import json
-import os
 import random
 from contextlib import suppress
 from datetime import date, datetime, time
@@ -18,8 +17,9 @@ from hypothesis import strategies as st
 
 from tests.sources.half_hourly import LAYOUTS, PN, parquet, segment
 from tests.sources.half_hourly_samples import FPN, METERED
+from tests.sources.mutation import CASES, with_bytes_changed
 from tests.spreadsheets import workbook
-from tests.support import EVERYTHING, TEC, UNITS
+from tests.support import TEC, UNITS
 from tnuos_pipeline.domain.findings import Findings
 from tnuos_pipeline.domain.kinds import MeteredUnit
 from tnuos_pipeline.domain.years import ChargingYear
@@ -43,18 +43,7 @@ from tnuos_pipeline.sources.tec_register import read_register
 from tnuos_pipeline.sources.unit_list import read_unit_lists
 from tnuos_pipeline.sources.user_tables import UserTables
 
-CASES = int(os.environ.get("TNUOS_FUZZ_CASES", 100 if EVERYTHING else 6))
 MOST_TO_FIND_A_REFUSAL = 100
-TOKENS = [
-    *(bytes([n]) for n in b'",;\n\r\t\0\xff-.:9{}[]'),
-    b"",
-    b"null",
-    b"1e308",
-    b"9999-12-31",
-    b"99999999999999999999",
-    b"\xc2\xb2",
-    *(b"MW", b"kWh", b"I", b"MEL", b"Z", b"+01:00", b"NaN", b"unit", b"T_A-1", b"[]", b"{}"),
-]
 CELLS = [
     None,
     "",
@@ -149,14 +138,6 @@ TABLES = {
         "Final,2027,30/01/2026,X,1.5\n"
     ).encode(),
 }
-
-
-def with_bytes_changed(content, dice):
-    mutant = bytearray(content)
-    for _ in range(dice.randint(1, 4)):
-        at = dice.randrange(len(mutant) + 1)
-        mutant[at : at + dice.choice((0, 1, 1, 3, 12))] = dice.choice(TOKENS)
-    return bytes(mutant)
 
 
 def with_cells_changed(sheets, dice):

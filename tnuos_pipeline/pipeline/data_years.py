@@ -185,7 +185,6 @@ class DataYears:
             self._reduce_all(years, 1 if self._large or _is_held(helping) else 2)
 
     def _help(self, years: list[ChargingYear]) -> None:
-        self._extracts.help_to_parse()
         for year in () if self._large else reversed(years):
             self.verdict(year)
 

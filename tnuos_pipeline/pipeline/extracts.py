@@ -3,12 +3,12 @@
 import json
 import math
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
-from itertools import takewhile
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -21,11 +21,13 @@ from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.pipeline.inputs import Inputs
 from tnuos_pipeline.sources.files import InputFile
 from tnuos_pipeline.sources.folder import FPN, METERED
-from tnuos_pipeline.sources.half_hourly.extract import Arrays, Summary, WantedUnits
+from tnuos_pipeline.sources.half_hourly.batches import BLOCK_BYTES
+from tnuos_pipeline.sources.half_hourly.extract import Arrays, Extract, Summary, WantedUnits
 from tnuos_pipeline.sources.half_hourly.layouts import Feed, Reading
 from tnuos_pipeline.sources.half_hourly.merge import Source
 from tnuos_pipeline.sources.half_hourly.reader import SMALL_BYTES, read_file
 from tnuos_pipeline.sources.half_hourly.rows import Decoders
+from tnuos_pipeline.sources.half_hourly.together import read_together
 from tnuos_pipeline.sources.half_hourly.year_findings import year_findings
 from tnuos_pipeline.store.bundles import (
     Bundle,
@@ -36,8 +38,9 @@ from tnuos_pipeline.store.bundles import (
 )
 
 # Enough to fill two cores, as each often waits for Polars. Each holds a file's year in memory.
-_READERS = 3
-_WORTH_HELPING = 100
+_READERS = 4
+_MOST_IN_A_GROUP = 100
+_FAILURES_ALLOWED = 3
 _PROGRESS_STEPS = 10
 _COUNTS = 200
 _LARGE_BYTES = 100e6
@@ -158,33 +161,35 @@ class Extracts:
                 raise CacheMissError(self._path(each))
             yield bundle
 
-    def help_to_parse(self) -> None:
-        """Works back from the last small file, until it meets the process that has the job.
+    def _size(self, each: FeedFile) -> int:
+        return self.inputs.prints[each.file.label].size
 
-        Threads cannot fill two cores with small files, as they wait on Python's lock.
-        """
-        sizes = {each: self.inputs.prints[each.file.label].size for each in self.files}
-        small = [each for each, size in sizes.items() if size <= SMALL_BYTES]
-        if len(small) >= _WORTH_HELPING:
-            _reuse_freed_memory()
-            self._start_thread()
-            with self.inputs.store.scratch() as scratch:
-                for each in takewhile(lambda each: not self._path(each).exists(), reversed(small)):
-                    self._extract(scratch, each, lambda _: None)
+    def _groups(self, files: list[FeedFile]) -> list[list[FeedFile]]:
+        """Small files of one feed that follow each other, and each other file alone."""
+        groups: list[list[FeedFile]] = []
+        room = 0
+        for each in files:
+            size = self._size(each)
+            if size > min(room, SMALL_BYTES) or not groups or each.reading != groups[-1][0].reading:
+                groups.append([])
+                room = BLOCK_BYTES if size <= SMALL_BYTES else 0
+            groups[-1].append(each)
+            room -= max(size, BLOCK_BYTES // _MOST_IN_A_GROUP)
+        return groups
 
     def parse(self, files: list[FeedFile]) -> dict[FeedFile, Summary]:
         if not files:
             return {}
         _reuse_freed_memory()
         summaries = {}
-        sizes = {each: self.inputs.prints[each.file.label].size for each in files}
-        tally = _Tally(self.inputs.progress, sizes)
+        tally = _Tally(self.inputs.progress, {each: self._size(each) for each in files})
         step = -(-len(files) // _PROGRESS_STEPS)
         with self.inputs.store.scratch() as scratch:
             pool = ThreadPoolExecutor(_READERS, initializer=self._start_thread)
             try:
-                done = pool.map(partial(self._parse_one, scratch, tally), files)
-                for count, (each, summary) in enumerate(zip(files, done, strict=True), 1):
+                groups = pool.map(partial(self._parse_group, scratch, tally), self._groups(files))
+                done = zip(files, chain.from_iterable(groups), strict=True)
+                for count, (each, summary) in enumerate(done, 1):
                     summaries[each] = summary
                     if count == len(files) or (count % step == 0 and tally.total > _LARGE_BYTES):
                         self.inputs.progress.say(
@@ -195,27 +200,36 @@ class Extracts:
         return summaries
 
     def _start_thread(self) -> None:
-        self._thread.decoders = Decoders(self.wanted)
+        self._thread.decoders, self._thread.failures_left = Decoders(self.wanted), _FAILURES_ALLOWED
 
-    def _parse_one(self, scratch: Path, tally: _Tally, each: FeedFile) -> Summary:
-        advance = partial(tally.advance, each)
-        try:
-            summary = self._cached(each)  # Another process may have got there first.
-        except CacheMissError:
-            summary = self._extract(scratch, each, advance)
-        advance()
-        return summary
+    def _together(self, group: list[FeedFile]) -> list[Extract] | None:
+        """A failure can double the work, so it is not tried for long where it keeps failing."""
+        if len(group) < 2 or not self._thread.failures_left:
+            return None
+        files = [each.file for each in group]
+        extracts = read_together(files, group[0].reading, self._thread.decoders)
+        self._thread.failures_left += 1 if extracts else -1
+        return extracts
 
-    def _extract(self, scratch: Path, each: FeedFile, advance: Callable[[float], None]) -> Summary:
-        extract = read_file(each.file, each.reading, self._thread.decoders, advance)
-        if extract.summary.interrupted:
-            return extract.summary
+    def _parse_group(self, scratch: Path, tally: _Tally, group: list[FeedFile]) -> list[Summary]:
+        extracts: Iterable[Extract] = self._together(group) or (
+            read_file(each.file, each.reading, self._thread.decoders, partial(tally.advance, each))
+            for each in group
+        )
+        summaries = []
+        for each, extract in zip(group, extracts, strict=True):
+            if not extract.summary.interrupted:
+                self._save(scratch, each, extract)
+            summaries.append(extract.summary)
+            tally.advance(each)
+        return summaries
+
+    def _save(self, scratch: Path, each: FeedFile, extract: Extract) -> None:
         self.inputs.require_unchanged([each.file])
         facts = {"summary": vars(extract.summary), "wanted": self.wanted.digest}
         names = _packed("\n".join([self.wanted.as_json, *extract.ids_in_file]))
         arrays = {**extract.arrays, "names": names}
         write_bundle(self._path(each), scratch, each.key, facts, arrays=arrays)
-        return extract.summary
 
     def source(self, each: FeedFile, summary: Summary) -> Source:
         @contextmanager

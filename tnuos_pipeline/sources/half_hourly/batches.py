@@ -20,7 +20,7 @@ from tnuos_pipeline.sources.half_hourly.strangers import EMPTY
 from tnuos_pipeline.sources.numbers import NumberStyle
 from tnuos_pipeline.sources.sheets import Cells, read_sheets
 
-BLOCK_BYTES = 4 * limits.MB
+BLOCK_BYTES = 6 * limits.MB
 _SLICE_ROWS = 1_000_000
 BATCH_ROWS = 250_000
 

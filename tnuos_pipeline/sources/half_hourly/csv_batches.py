@@ -4,7 +4,7 @@ import csv
 import io
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache, partial
@@ -65,6 +65,12 @@ def line_blocks(stream: IO[bytes], label: str) -> Iterator[bytes]:
             if not line or line.count(b'"') % 2:
                 break
         yield block
+
+
+def tidy_length(block: bytes) -> int:
+    """Many files end in blank lines or a mark, which must not cost them the fast path."""
+    ending = _UNTIDY_ENDING.search(block, max(0, len(block) - 64))
+    return ending.start() + 1 if ending else len(block)
 
 
 def _first_rows(block: bytes, separator: str, count: int) -> list[list[str]]:
@@ -171,18 +177,16 @@ class _Parser:
     def batch(self, block: bytes, first_row: int, found: Findings) -> tuple[Batch, int]:
         """The block's rows, and how many lines it held."""
         self._sample(block)
-        # Many files end in blank lines or a mark, which must not cost them the fast path.
-        ending = _UNTIDY_ENDING.search(block, max(0, len(block) - 64))
-        frame = self._with_polars(block[: ending.start() + 1] if ending else block)
+        frame = self._with_polars(block[: (length := tidy_length(block))])
         if frame is None:
             return self._with_csv_module(block, first_row, found), block.count(b"\n")
         rows = range(first_row, first_row + frame.height)
-        cut_lines = ending[0].count(b"\n") - 1 if ending else 0
+        cut_lines = block.count(b"\n", length)
         return Batch(self.layout, frame, rows, self.style), frame.height + cut_lines
 
 
 @lru_cache(maxsize=64)
-def _as_whole_header(line: str) -> tuple[str, tuple[str, ...]] | None:
+def as_whole_header(line: str) -> tuple[str, tuple[str, ...]] | None:
     """Its separator and cells. Remembered, as thousands of files may share one."""
     header = find_header([line], header_score)
     return (header[1], tuple(header[2])) if header and read_header(header[2]).is_whole else None
@@ -194,13 +198,20 @@ def _find_header(stream: IO[bytes], label: str) -> tuple[list[str], str, list[st
     lines: list[str] = []
     while len(lines) < HEADER_WITHIN_ROWS and (line := read_line(stream, label)):
         lines.append(decode(line)[0])
-        if whole := _as_whole_header(lines[-1]):
+        if whole := as_whole_header(lines[-1]):
             return lines, whole[0], list(whole[1])
     header = find_header(lines, header_score)
     if not (header and header_score(header[2]) >= SURE_SCORE) and (what := headless_text(lines)):
         raise what
     index, separator, cells = header or find_header(lines, len) or (0, ",", lines[:1])
     return lines[: index + 1], separator, cells
+
+
+def layout_of(
+    header: Sequence[str], separator: str, rows: bytes | memoryview, clues: Clues
+) -> Layout:
+    first_rows = partial(_first_rows, bytes(rows[: _SAMPLE_BYTES + 1]), separator, SAMPLE_ROWS)
+    return recognise(header, replace(clues, first_rows=first_rows))
 
 
 def csv_batches(stream: IO[bytes], clues: Clues, found: Findings) -> Iterator[Batch]:
@@ -213,8 +224,7 @@ def csv_batches(stream: IO[bytes], clues: Clues, found: Findings) -> Iterator[Ba
     named = with_units_beneath(cells, decode(beneath)[0].split(separator))
     if named:
         block, next_row = block[len(beneath) :] or next(blocks, b""), next_row + 1
-    first_rows = partial(_first_rows, block[: _SAMPLE_BYTES + 1], separator, SAMPLE_ROWS)
-    layout = recognise(named or cells, replace(clues, first_rows=first_rows, title=title))
+    layout = layout_of(named or cells, separator, block, replace(clues, title=title))
     parser = _Parser(layout, cells, separator, label)
     while block:
         batch, line_count = parser.batch(block, next_row, found)

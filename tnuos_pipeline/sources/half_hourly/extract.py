@@ -46,7 +46,11 @@ class WantedUnits:
         """Which of the units these name: a bit for each, in hexadecimal."""
         bits = np.zeros(len(self.ids), bool)
         bits[[self.place[name] for name in self.place.keys() & names]] = True
-        return np.packbits(bits).tobytes().hex()
+        return self.as_mask(bits)
+
+    @staticmethod
+    def as_mask(present: NDArray[np.bool_]) -> str:
+        return np.packbits(present).tobytes().hex()
 
     def in_masks(self, masks: Iterable[str]) -> set[str]:
         seen = np.zeros(len(self.ids), bool)

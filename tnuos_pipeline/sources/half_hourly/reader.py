@@ -69,7 +69,7 @@ def _batches(member: Member, clues: Clues, found: Findings) -> Iterator[Batch]:
             yield from csv_batches(stream, clues, found)
 
 
-class _Reader:
+class Reader:
     def __init__(self, file: InputFile, reading: Reading, decoders: Decoders) -> None:
         self.label, self.reading, self.decoders = file.label, reading, decoders
         self.found, self.faults, self.met = Findings(), RowFaults(file.label), Met()
@@ -104,8 +104,10 @@ class _Reader:
             self.rows += long.frame.height
             if self.rows > limits.FEED_ROWS:
                 raise limits.exceeded(label, f"{limits.FEED_ROWS:,} rows")
-            rows = Rows(long, label, self.decoders, self.faults, self.met)
-            self.listed_rows += self.gathering.add(rows)
+            self.gather(Rows(long, label, self.decoders, self.faults, self.met))
+
+    def gather(self, rows: Rows) -> None:
+        self.listed_rows += self.gathering.add(rows)
 
     def _remarks(self) -> dict[Remark, str]:
         remarks = {code: words for each in self.layouts for code, words in each.remarks.items()}
@@ -168,7 +170,7 @@ def read_file(
     advance: Callable[[int], None] = lambda size: None,
 ) -> Extract:
     """`advance` is told of the bytes read, where the format allows."""
-    reader = _Reader(file, reading, decoders)
+    reader = Reader(file, reading, decoders)
     failures: list[InputError] = []
     try:
         for member in files.members(file):

@@ -63,6 +63,7 @@ class Met:
 
     ids: set[str] = field(default_factory=set)
     grid_only_ids: set[str] = field(default_factory=set)
+    ids_paired_by_other_rows: bool = False
     passed_over: Counter[str] = field(default_factory=Counter)
     unknown_kinds: set[str] = field(default_factory=set)
     measures: set[Measure] = field(default_factory=set)
@@ -189,6 +190,7 @@ class Rows:
 
     def _by_other_rows(self, own: Ints, unplaced: Mask) -> Ints:
         """Where the unit list lacks a National Grid id, rows that give both ids may pair it."""
+        self.met.ids_paired_by_other_rows = True
         rows = pl.DataFrame({"id": self.frame["grid_unit"].cast(pl.String), "unit": own})
         pairs = rows.filter(own > FAULTY).unique().unique("id", keep="none")
         placed = rows.filter(unplaced).select("id").join(pairs, "id", "left", maintain_order="left")
