@@ -13,7 +13,6 @@ from tnuos_pipeline.domain.kinds import MeteredUnit
 from tnuos_pipeline.pipeline import extracts
 from tnuos_pipeline.schemas.output import DAILY_OUTPUT
 from tnuos_pipeline.sources.files import InputFile
-from tnuos_pipeline.sources.half_hourly import batches
 from tnuos_pipeline.sources.half_hourly.extract import WantedUnits
 from tnuos_pipeline.sources.half_hourly.layouts import Feed, Reading
 from tnuos_pipeline.sources.half_hourly.reader import read_file
@@ -106,10 +105,8 @@ def were_joined(root, contents, names="abc"):
     return parts is not None
 
 
-@pytest.mark.parametrize("block_bytes", [16, batches.BLOCK_BYTES])
 @pytest.mark.parametrize("name", JOINED)
-def test_these_are_joined(tmp_path, monkeypatch, name, block_bytes):
-    monkeypatch.setattr(batches, "BLOCK_BYTES", block_bytes)
+def test_these_are_joined(tmp_path, name):
     assert were_joined(tmp_path, JOINED[name])
 
 

@@ -107,7 +107,7 @@ class DataYears:
 
     @cached_property
     def summaries(self) -> dict[FeedFile, Summary]:
-        with self._store.lock("half-hourly-files"):
+        with self._store.lock("half-hourly-files", held_long=True):
             return self._extracts.summaries()
 
     def winter_is_over(self, year: ChargingYear) -> bool:

@@ -175,11 +175,6 @@ def _members(label: str, opener: Opener, path: Path | None, depth: int) -> Itera
         yield Member(label, Format.PARQUET if magic == b"PAR1" else Format.TEXT, opener, path)
 
 
-def members_of(label: str, opener: Opener) -> Iterator[Member]:
-    """As `members`, for content that is not a file of its own."""
-    return _members(label, opener, None, 0)
-
-
 def members(file: InputFile) -> Iterator[Member]:
     """Each member can be opened only until the next is asked for."""
     with reading(file.label):

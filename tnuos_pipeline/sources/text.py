@@ -43,7 +43,8 @@ class _AsUtf8(io.RawIOBase):
         return len(content)
 
 
-def _encoding_to_convert(head: bytes) -> str | None:
+def encoding_to_convert(start: bytes) -> str | None:
+    head = start[:_SNIFF_BYTES]
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
@@ -58,7 +59,7 @@ def open_text(member: Member) -> Iterator[IO[bytes]]:
     with member.open() as stream:
         head = stream.read(_SNIFF_BYTES)
     with member.open() as stream:
-        if encoding := _encoding_to_convert(head):
+        if encoding := encoding_to_convert(head):
             yield cast(IO[bytes], io.BufferedReader(_AsUtf8(stream, encoding)))
         else:
             stream.read(len(codecs.BOM_UTF8) if head.startswith(codecs.BOM_UTF8) else 0)

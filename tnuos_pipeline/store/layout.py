@@ -16,6 +16,7 @@ from tnuos_pipeline.store.atomic import flush, restore_folders
 
 FORMAT_VERSION = 2
 _POLL_SECONDS = 0.02
+_SLOW_POLL_SECONDS = 0.08  # Each try takes a millisecond from the process that has the job.
 _UNDECODED = re.compile(r"[\udc80-\udcff]")
 _MARK = "store.json"
 _FOLDERS = (
@@ -119,11 +120,13 @@ class Store:
             for path in self.results_root.glob("20[0-9][0-9]-[0-9][0-9]")
         )
 
-    def lock(self, name: str) -> FileLock:
+    def lock(self, name: str, held_long: bool = False) -> FileLock:
         """The operating system frees it if its process dies."""
-        return self._locks.setdefault(
-            name, FileLock(self.root / "locks" / f"{name}.lock", poll_interval=_POLL_SECONDS)
-        )
+        if name not in self._locks:
+            poll_seconds = _SLOW_POLL_SECONDS if held_long else _POLL_SECONDS
+            lock = FileLock(self.root / "locks" / f"{name}.lock", poll_interval=poll_seconds)
+            self._locks.setdefault(name, lock)
+        return self._locks[name]
 
     @contextmanager
     def scratch(self) -> Iterator[Path]:

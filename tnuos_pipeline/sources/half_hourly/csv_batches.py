@@ -93,9 +93,9 @@ def _schemas(columns: tuple[tuple[str, int], ...], width: int) -> tuple[pl.Schem
     )
 
 
-class _Parser:
-    def __init__(self, layout: Layout, header: list[str], separator: str, label: str) -> None:
-        self.layout, self.header, self.label = layout, header, label
+class Parser:
+    def __init__(self, layout: Layout, header: Sequence[str], separator: str, label: str) -> None:
+        self.layout, self.header, self.label = layout, list(header), label
         self.style = NumberStyle(separator)
         self.numbers = [place for role, place in layout.columns.items() if is_number(role)]
         self.as_typed, self.as_text = _schemas(tuple(layout.columns.items()), len(header))
@@ -107,9 +107,9 @@ class _Parser:
             while self.least_width - 1 in optional:
                 self.least_width -= 1
 
-    def _sample(self, block: bytes) -> None:
+    def _sample(self, block: bytes, quoted: bool) -> None:
         """Looks for the decimal mark. Between commas, only a quoted cell can hold another."""
-        if self.style.separator == "," and b'"' not in block:
+        if self.style.separator == "," and not quoted:
             self._unsampled = self._unsampled or block[: _SAMPLE_BYTES + 1]
             return
         for text in (self._unsampled, block):
@@ -117,8 +117,7 @@ class _Parser:
                 rows = _first_rows(text, self.style.separator, _SAMPLE_LINES)
                 self.style.observe(row[n] for row in rows for n in self.numbers if n < len(row))
 
-    def _with_polars(self, block: bytes) -> pl.DataFrame | None:
-        quoted = b'"' in block
+    def tidy_frame(self, block: bytes, quoted: bool) -> pl.DataFrame | None:
         plain = self.style.reads_points_as_decimal
         for schema in [self.as_typed, self.as_text] if plain else [self.as_text]:
             with suppress(pl.exceptions.PolarsError):
@@ -176,8 +175,8 @@ class _Parser:
 
     def batch(self, block: bytes, first_row: int, found: Findings) -> tuple[Batch, int]:
         """The block's rows, and how many lines it held."""
-        self._sample(block)
-        frame = self._with_polars(block[: (length := tidy_length(block))])
+        self._sample(block, quoted := b'"' in block)
+        frame = self.tidy_frame(block[: (length := tidy_length(block))], quoted)
         if frame is None:
             return self._with_csv_module(block, first_row, found), block.count(b"\n")
         rows = range(first_row, first_row + frame.height)
@@ -225,7 +224,7 @@ def csv_batches(stream: IO[bytes], clues: Clues, found: Findings) -> Iterator[Ba
     if named:
         block, next_row = block[len(beneath) :] or next(blocks, b""), next_row + 1
     layout = layout_of(named or cells, separator, block, replace(clues, title=title))
-    parser = _Parser(layout, cells, separator, label)
+    parser = Parser(layout, cells, separator, label)
     while block:
         batch, line_count = parser.batch(block, next_row, found)
         next_row += line_count

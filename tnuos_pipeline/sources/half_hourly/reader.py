@@ -84,7 +84,7 @@ class Reader:
         try:
             with files.reading(member.label):
                 for batch in _batches(member, Clues(self.reading, member.label), self.found):
-                    self._add(batch, member.label)
+                    self.add(batch, member.label)
                     advance(batch.size if member.path else 0)
         except UnrecognisedError as error:
             expected = "metered output" if self.reading.folder is Feed.METERED else "FPN"
@@ -95,7 +95,7 @@ class Reader:
         except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
             raise files.unreadable(member.label, error) from error
 
-    def _add(self, batch: Batch, label: str) -> None:
+    def add(self, batch: Batch, label: str) -> None:
         if batch.frame.is_empty():
             return
         if batch.layout not in self.layouts:

@@ -5,83 +5,64 @@ give alone: wherever its neighbours could matter, or there is anything to say, t
 """
 
 import codecs
-import io
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
+from polars.exceptions import PanicException, PolarsError
 
 from tnuos_pipeline.domain.findings import InputError
 from tnuos_pipeline.domain.years import MOST_PERIODS_A_DAY as WIDTH
 from tnuos_pipeline.domain.years import ChargingYear
-from tnuos_pipeline.sources import files
 from tnuos_pipeline.sources.files import InputFile
+from tnuos_pipeline.sources.half_hourly.batches import Batch
 from tnuos_pipeline.sources.half_hourly.calendar import Ints, day_of, year_of, year_span
 from tnuos_pipeline.sources.half_hourly.clues import Clues, Reading
-from tnuos_pipeline.sources.half_hourly.csv_batches import as_whole_header, layout_of, tidy_length
+from tnuos_pipeline.sources.half_hourly.csv_batches import (
+    Parser,
+    as_whole_header,
+    layout_of,
+    tidy_length,
+)
 from tnuos_pipeline.sources.half_hourly.extract import Arrays, Extract, WantedUnits
-from tnuos_pipeline.sources.half_hourly.layouts import Layout
 from tnuos_pipeline.sources.half_hourly.reader import Reader
 from tnuos_pipeline.sources.half_hourly.refusals import UnrecognisedError
 from tnuos_pipeline.sources.half_hourly.rows import Decoders, Met, Rows
-from tnuos_pipeline.sources.text import decode
+from tnuos_pipeline.sources.text import decode, encoding_to_convert
 
 _LINE_FEED = ord("\n")
 _DAYS_IN_TWO_YEARS_AT_MOST = 366
 
 
-class _Joined(NamedTuple):
-    content: bytes
-    layout: Layout
-    line_counts: list[int]
-
-
 class _JointReader(Reader):
     """Keeps each row's day and unit, to tell which file it belongs to."""
 
-    def __init__(self, file: InputFile, reading: Reading, decoders: Decoders) -> None:
-        super().__init__(file, reading, decoders)
-        self.days: list[Ints] = []
-        self.units: list[Ints] = []
-        self._a_row_a_line = True
-
     def gather(self, rows: Rows) -> None:
         super().gather(rows)
-        self._a_row_a_line &= isinstance(rows.batch.rows, range)
-        self.days.append(rows.day)
-        self.units.append(rows.unit)
+        self.days, self.units = rows.day, rows.unit
 
-    def read_plainly(self, joined: _Joined) -> bool:
-        """Whether every line was a row of that layout, and no row bore on another."""
-        for member in files.members_of(self.label, partial(io.BytesIO, joined.content)):
-            self.read(member, lambda _: None)
-        return (
-            self._a_row_a_line
-            and self.rows == sum(joined.line_counts)
-            and self.layouts == [joined.layout]
-            and len(self.met.measures) <= 1
-            and replace(self.met, ids=set(), measures=set()) == Met()
-        )
+    @property
+    def no_row_bore_on_another(self) -> bool:
+        besides = replace(self.met, ids=set(), measures=set())
+        return besides == Met() and len(self.met.measures) <= 1
 
 
-def _joined(group: Sequence[InputFile], reading: Reading) -> _Joined | None:
-    """The files' rows under one header, if each by itself has the same layout."""
+def _joined(group: Sequence[InputFile], reading: Reading) -> tuple[Batch, list[int]] | None:
+    """All their rows, and how many each gave, if each by itself is tidy and of one layout."""
     contents = [file.path.read_bytes() for file in group]
     header = contents[0][: contents[0].find(b"\n") + 1]
     whole = as_whole_header(decode(header.removeprefix(codecs.BOM_UTF8))[0])
     # With any other separator, or with quotes, each file's own figures show its decimal mark.
-    if not whole or whole[0] != "," or b"\0" in header:
+    if not whole or whole[0] != ",":
         return None
-    parts: list[bytes | memoryview] = [header]
+    parts: list[bytes | memoryview] = []
     layouts, line_counts = [], []
     for file, content in zip(group, contents, strict=True):
         beneath = memoryview(content)[len(header) :]
         body = beneath[: max(0, tidy_length(content) - len(header))]
-        if not body or not content.startswith(header) or content.find(b'"', len(header)) >= 0:
+        if not body or not content.startswith(header) or encoding_to_convert(content):
             return None
         layouts.append(layout := layout_of(whole[1], ",", beneath, Clues(reading, file.label)))
         if layout != layouts[0] or layout.is_segments or layout.spread:
@@ -89,7 +70,13 @@ def _joined(group: Sequence[InputFile], reading: Reading) -> _Joined | None:
         parts += [body] if body[-1] == _LINE_FEED else [body, b"\n"]
         line_ends = np.frombuffer(body, np.uint8)[:-1] == _LINE_FEED
         line_counts.append(1 + int(np.count_nonzero(line_ends)))
-    return _Joined(b"".join(parts), layouts[0], line_counts)
+    block = b"".join(parts)
+    if b'"' in block:
+        return None
+    frame = Parser(layout, whole[1], ",", group[0].label).tidy_frame(block, quoted=False)
+    if frame is None or frame.height != sum(line_counts):
+        return None
+    return Batch(layout, frame, range(frame.height)), line_counts
 
 
 def _arrays_between(whole: Arrays, years: list[int], first: int, stop: int, units: int) -> Arrays:
@@ -131,22 +118,17 @@ def _part(whole: Extract, wanted: WantedUnits, first: int, last: int, units: Int
     return Extract(summary, arrays, ids)
 
 
-def _end_to_end(parts: list[Ints]) -> Ints:
-    return parts[0] if len(parts) == 1 else np.concatenate(parts)
-
-
-def _cut_apart(reader: _JointReader, line_counts: list[int]) -> list[Extract] | None:
+def _cut_apart(reader: _JointReader, row_counts: list[int]) -> list[Extract] | None:
     whole = reader.extract()
-    if whole.summary.findings:
+    if whole.summary.findings or not reader.no_row_bore_on_another:
         return None
-    starts, days = np.cumsum([0, *line_counts[:-1]]), _end_to_end(reader.days)
-    firsts, lasts = (each.reduceat(days, starts).tolist() for each in (np.minimum, np.maximum))
+    starts = np.cumsum([0, *row_counts[:-1]])
+    firsts, lasts = (f.reduceat(reader.days, starts).tolist() for f in (np.minimum, np.maximum))
     spans = list(zip(firsts, lasts, strict=True))
     overlap = any(after[0] <= before[1] for before, after in pairwise(sorted(spans)))
     if overlap or any(last - first >= _DAYS_IN_TWO_YEARS_AT_MOST for first, last in spans):
         return None
-    units = np.split(_end_to_end(reader.units), starts[1:])
-    wanted = reader.decoders.wanted
+    units, wanted = np.split(reader.units, starts[1:]), reader.decoders.wanted
     return [_part(whole, wanted, *span, own) for span, own in zip(spans, units, strict=True)]
 
 
@@ -154,8 +136,9 @@ def read_together(
     group: Sequence[InputFile], reading: Reading, decoders: Decoders
 ) -> list[Extract] | None:
     """An extract for each file, or None if they must be read one by one."""
-    reader = _JointReader(group[0], reading, decoders)
-    with suppress(OSError, InputError, UnrecognisedError):
-        if (joined := _joined(group, reading)) and reader.read_plainly(joined):
-            return _cut_apart(reader, joined.line_counts)
+    with suppress(OSError, InputError, UnrecognisedError, PolarsError, PanicException):
+        if joined := _joined(group, reading):
+            reader = _JointReader(group[0], reading, decoders)
+            reader.add(joined[0], group[0].label)
+            return _cut_apart(reader, joined[1])
     return None
