@@ -15,6 +15,8 @@ from tnuos_pipeline.store.layout import Store
 # A file written within one tick of the clock could change again and keep its times.
 _SETTLED_NS = 2_000_000_000
 _KEY = "file hashes"
+_BLOCK_BYTES = 1 << 20
+_MOST_TASKS = 100  # Handing out a small file costs a tenth as much as hashing it.
 
 
 @dataclass(frozen=True)
@@ -25,8 +27,11 @@ class Fingerprint:
 
 
 def sha256_of(path: Path) -> str:
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
+    digest = hashlib.sha256()
+    with path.open("rb", buffering=0) as stream:
+        while block := stream.read(_BLOCK_BYTES):
+            digest.update(block)
+    return digest.hexdigest()
 
 
 def signature(path: Path) -> list[int]:
@@ -43,20 +48,22 @@ def fingerprints(paths: Mapping[str, Path], store: Store) -> dict[str, Fingerpri
     prints: dict[str, Fingerprint | OSError] = {}
     fresh = {}
 
-    def measure(label: str) -> None:
-        try:
-            marks = signature(paths[label])
-            prints[label] = Fingerprint(sha256_of(paths[label]), marks[0], marks)
-        except OSError as error:
-            prints[label] = error
+    def measure(labels: list[str]) -> None:
+        for label in labels:
+            try:
+                marks = signature(paths[label])
+                prints[label] = Fingerprint(sha256_of(paths[label]), marks[0], marks)
+            except OSError as error:
+                prints[label] = error
 
     for label, path in paths.items():
         marks, sha256 = known.get(str(path), (None, ""))
         with suppress(OSError):
-            if marks == signature(path):
+            if marks and marks == signature(path):
                 prints[label] = Fingerprint(sha256, marks[0], marks)
+    unknown = [label for label in paths if label not in prints]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        list(pool.map(measure, [label for label in paths if label not in prints]))
+        list(pool.map(measure, filter(None, (unknown[n::_MOST_TASKS] for n in range(_MOST_TASKS)))))
     for label, each in prints.items():
         if isinstance(each, Fingerprint) and max(each.signature[2:]) < settled_before:
             fresh[str(paths[label])] = [each.signature, each.sha256]
