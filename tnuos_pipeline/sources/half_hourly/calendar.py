@@ -26,6 +26,8 @@ class Calendar:
     starts: Ints
     """UTC seconds at which each day starts, and the last one ends."""
     periods: Ints
+    first_periods: Ints
+    """Each day's start in half hours since 1970."""
 
 
 @cache
@@ -37,7 +39,7 @@ def calendar() -> Calendar:
             week = [day_start_utc(day_of(first + n)).timestamp() for n in range(8)]
             seconds[first : first + 7] = np.diff(week)
     starts = np.cumsum(np.append(int(day_start_utc(FIRST_DAY).timestamp()), seconds))
-    return Calendar(starts, seconds // PERIOD_SECONDS)
+    return Calendar(starts, seconds // PERIOD_SECONDS, starts // PERIOD_SECONDS)
 
 
 def days_at(seconds: Ints) -> Ints:

@@ -1,5 +1,6 @@
 """One file's rows, gathered into energy for each unit and period."""
 
+from dataclasses import replace
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -48,6 +49,11 @@ def name_period(units: tuple[str, ...], cell: int) -> str:
     unit_day, slot = divmod(int(cell), WIDTH)
     day, unit = divmod(unit_day, len(units))
     return f"{units[unit]}, {day_of(day)}, period {slot + 1}"
+
+
+def _at(places: Ints | None, values: NDArray[Any]) -> NDArray[Any]:
+    """None stands for every place, and spares a copy."""
+    return values if places is None else values.take(places)
 
 
 def _distinct(values: Ints) -> Ints:
@@ -108,9 +114,8 @@ class Gathering:
             chosen = usable if own is None else usable & own
             chosen = chosen if len(ranks) == 1 else chosen & (run == rank)
             at = None if chosen.all() else np.flatnonzero(chosen)
-            every = slice(None) if at is None else at
             ranked = stream._replace(rank=rank)
-            self._place(ranked, unit_days[every], period[every], values[every], rows, at)
+            self._place(ranked, _at(at, unit_days), _at(at, period), _at(at, values), rows, at)
 
     def _place(
         self,
@@ -149,28 +154,30 @@ class Gathering:
         from_mw, to_mw = (row_figures.numbers(rows, r, in_mw) for r in ("level_from", "level_to"))
         if (imports := row_figures.imports(rows, from_mw, to_mw)) is not None:
             from_mw, to_mw = (np.where(imports, -np.abs(mw), mw) for mw in (from_mw, to_mw))
-        at = np.flatnonzero(rows.sound & rows.listed & (end > start))
-        if not len(at):
+        usable = rows.sound & rows.listed & (end > start)
+        if not usable.any():
             return
-        every = slice(None) if len(at) == len(start) else at
-        source, timed = split_at_periods(start[every], end[every], from_mw[every], to_mw[every])
-        at, day = at[source], rows.day[at[source]]
-        days = calendar()
-        slot = timed.cell - days.starts.take(day) // PERIOD_SECONDS
-        if ((slot < 0) | (slot >= days.periods.take(day))).any():
+        at = None if usable.all() else np.flatnonzero(usable)
+        source, timed = split_at_periods(*(_at(at, each) for each in (start, end, from_mw, to_mw)))
+        at = source if at is None else _at(source, at)
+        day, days = _at(at, rows.day), calendar()
+        slot = timed.cell - days.first_periods.take(day)
+        if slot.min() < 0 or (
+            slot.max() >= days.periods[day.min() : day.max() + 1].min()
+            and (slot >= days.periods.take(day)).any()
+        ):
             day = days_at(timed.cell * PERIOD_SECONDS)
-            slot = timed.cell - days.starts.take(day) // PERIOD_SECONDS
+            slot = timed.cell - days.first_periods.take(day)
             self.days_seen[day] = True
-        unit_days = day * self.unit_count + rows.unit[at]
-        pieces = Pieces(
-            unit_days * WIDTH + slot, timed.start, timed.end, timed.from_mw, timed.to_mw
-        )
+        unit_days = day * self.unit_count
+        unit_days += _at(at, rows.unit)
+        pieces = replace(timed, cell=unit_days * WIDTH + slot)
         # Most segments fill a period by themselves; only the rest wait for their neighbours.
         whole = pieces.end - pieces.start == PERIOD_SECONDS
         full = np.flatnonzero(whole)
-        self._place(
-            _Stream(Feed.FPN), unit_days[full], slot[full] + 1, pieces.mwh[full], rows, at[full]
-        )
+        unit_days, period, mwh = unit_days.take(full), slot.take(full) + 1, pieces.mwh.take(full)
+        at = full if at is None else at.take(full)
+        self._place(_Stream(Feed.FPN), unit_days, period, mwh, rows, at)
         if not whole.all():
             self.pieces.append(pieces[~whole])
             self.piece_count += len(self.pieces[-1])

@@ -14,6 +14,7 @@ _SECONDS_AN_HOUR = 3600
 _SAME_MW = 0.001
 _SECOND_BITS = 11
 _BAND_PIECES = 250_000
+_MOST_SPREAD = 200
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,10 @@ class Pieces:
 
     @property
     def mwh(self) -> Floats:
-        return (self.from_mw + self.to_mw) / 2 * (self.end - self.start) / _SECONDS_AN_HOUR
+        area = self.from_mw + self.to_mw
+        area *= self.end - self.start
+        area /= 2 * _SECONDS_AN_HOUR
+        return area
 
     def in_order(self) -> "Pieces":
         """Sorted by cell and time, with each repeated segment once."""
@@ -73,20 +77,27 @@ class Areas:
     conflicting: Ints
 
 
-def split_at_periods(start: Ints, end: Ints, from_mw: Floats, to_mw: Floats) -> tuple[Ints, Pieces]:
-    """Cut segments timed in UTC seconds at each half hour. `cell` counts half hours from 1970."""
-    first = start // PERIOD_SECONDS
-    count = (end - 1) // PERIOD_SECONDS - first + 1
-    source, slot = np.arange(len(start)), first
-    if (count > 1).any():
-        source = np.repeat(source, count)
-        slot = first[source] + np.arange(len(source)) - (np.cumsum(count) - count)[source]
+def split_at_periods(
+    start: Ints, end: Ints, from_mw: Floats, to_mw: Floats
+) -> tuple[Ints | None, Pieces]:
+    """Cut segments timed in UTC seconds at each half hour. `cell` counts half hours from 1970.
+
+    Also gives the segment that each piece is from, unless none was cut.
+    """
+    source, slot = None, start // PERIOD_SECONDS
+    opens = slot * PERIOD_SECONDS
+    lasts_to = end - opens
+    if lasts_to.max() > PERIOD_SECONDS:
+        count = (lasts_to - 1) // PERIOD_SECONDS + 1
+        source = np.repeat(np.arange(len(start)), count)
+        slot = slot[source] + np.arange(len(source)) - (np.cumsum(count) - count)[source]
         began, slope = start[source], ((to_mw - from_mw) / (end - start))[source]
-        start = np.maximum(began, slot * PERIOD_SECONDS)
-        end = np.minimum(end[source], (slot + 1) * PERIOD_SECONDS)
+        opens = slot * PERIOD_SECONDS
+        start, end = np.maximum(began, opens), np.minimum(end[source], opens + PERIOD_SECONDS)
         from_mw, to_mw = (from_mw[source] + slope * (time - began) for time in (start, end))
-    offsets = ((time - slot * PERIOD_SECONDS).astype(np.int16) for time in (start, end))
-    return source, Pieces(slot, next(offsets), next(offsets), from_mw, to_mw)
+        lasts_to = end - opens
+    offsets = (start - opens).astype(np.int16), lasts_to.astype(np.int16)
+    return source, Pieces(slot, *offsets, from_mw, to_mw)
 
 
 def _without_overlaps(pieces: Pieces) -> tuple[Pieces, Ints, Ints]:
@@ -144,8 +155,33 @@ def integrate(parts: list[Pieces]) -> Areas:
     )
 
 
+def _may_repeat(cells: Ints) -> bool:
+    """Cells that lie far apart are not looked at, as they would need too much room."""
+    places = cells - cells.min()
+    if (span := int(places.max()) + 1) > _MOST_SPREAD * len(cells):
+        return True
+    met = np.zeros(span, bool)
+    met[places] = True
+    return int(np.count_nonzero(met)) < len(cells)
+
+
+def _as_they_stand(pieces: Pieces) -> Areas | None:
+    """Saves sorting where, as Elexon gives them, each period's pieces fill it one after another."""
+    opens, closes = pieces.start == 0, pieces.end == PERIOD_SECONDS
+    follows = (pieces.cell[1:] == pieces.cell[:-1]) & (pieces.start[1:] == pieces.end[:-1])
+    if not (len(pieces) and opens[0] and closes[-1] and (follows | closes[:-1] & opens[1:]).all()):
+        return None
+    cells = pieces.cell.take(firsts := np.flatnonzero(opens))
+    if _may_repeat(cells):
+        return None
+    mwh, none = np.add.reduceat(pieces.mwh, firsts), firsts[:0]
+    return Areas(cells, mwh, np.ones(len(cells), bool), pieces[none], none, none)
+
+
 def _integrate_band(parts: list[Pieces]) -> Areas:
-    pieces, overlapping, conflicting = _without_overlaps(Pieces.joined(parts).in_order())
+    if areas := _as_they_stand(pieces := Pieces.joined(parts)):
+        return areas
+    pieces, overlapping, conflicting = _without_overlaps(pieces.in_order())
     firsts = np.flatnonzero(np.diff(pieces.cell, prepend=-1))
     whole = np.add.reduceat(pieces.end - pieces.start, firsts) == PERIOD_SECONDS
     return Areas(
