@@ -3,6 +3,7 @@
 from datetime import date, datetime, timedelta
 
 import numpy as np
+import polars as pl
 import pytest
 
 from tests.sources.half_hourly import OWN, PN, Feeds, data_year, segment
@@ -10,6 +11,7 @@ from tnuos_pipeline.schemas.output import METERED_OUTPUT
 from tnuos_pipeline.sources.half_hourly import segments
 from tnuos_pipeline.sources.half_hourly.blocks import UnitDays
 from tnuos_pipeline.sources.half_hourly.calendar import calendar, day_of
+from tnuos_pipeline.sources.half_hourly.decoder import Decoder
 from tnuos_pipeline.store.bundles import CacheMissError, open_bundle, write_bundle
 
 KEYS = "bm_unit,settlement_date,settlement_period"
@@ -48,6 +50,38 @@ class TestFilesThatShareAHeader:
         for name in "ab":
             files.write(f"metered/{name}.csv", f"{KEYS},generation", "T_A-1,2024-06-01,1,10")
         assert all(f"metered/{name}.csv" in files.faults() for name in "ab")
+
+
+def test_a_turn_of_units_may_begin_anywhere_and_break_anywhere():
+    decoder = Decoder("ABCD".index)
+    for order in ("ABCABCAB", "CABCABCA", "BCABCA", "AB", "ABCACCAB", "ABCABCABC" * 3, "DADAD"):
+        met = set()
+        values = decoder.in_turns(pl.Series(list(order)), met)
+        assert ("".join("ABCD"[n] for n in values), met) == (order, set(order))
+
+
+@pytest.mark.parametrize(
+    ("minutes", "mwh"),
+    [
+        ([(1, 0, 15), (1, 15, 30), (2, 30, 40), (2, 40, 60)], [30, 30]),
+        ([(2, 30, 40), (2, 40, 60), (1, 0, 15), (1, 15, 30)], [30, 30]),
+        ([(1, 0, 15), (1, 15, 30), (2, 30, 40), (2, 40, 60), (1, 0, 15), (1, 15, 30)], [30, 30]),
+        ([(1, 0, 15), (2, 45, 60)], [15, 15]),
+        ([(1, 0, 10), (1, 20, 30)], [20]),
+        ([(1, 0, 15), (1, 15, 30), (2, 30, 40)], [30, 10]),
+        ([(1, 10, 30), (2, 30, 40), (2, 40, 60)], [20, 30]),
+    ],
+)
+def test_pieces_that_only_look_in_order(feeds, minutes, mwh):
+    """At 60 MW, each minute that is covered is 1 MWh."""
+    feeds.write("fpn/a.csv", PN, *(segment(*each, 60, 60) for each in minutes))
+    assert list(feeds.figures("fpn").values()) == mwh
+    assert ("empty" in feeds.said()) == (min(mwh) < 30)
+
+
+def test_a_period_given_twice_in_order_must_agree(feeds):
+    halves = [segment(1, start, start + 15, mw, mw) for mw in (60, 70) for start in (0, 15)]
+    assert "overlap and disagree" in feeds.write("fpn/a.csv", PN, *halves).faults()
 
 
 def test_days_may_come_in_any_order_and_over_many_years():

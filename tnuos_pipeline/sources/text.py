@@ -15,7 +15,7 @@ from tnuos_pipeline.sources.files import Member
 
 SEPARATORS = ",;\t|"
 HEADER_WITHIN_ROWS = 40
-_SNIFF_BYTES = 4096
+SNIFF_BYTES = 4096
 _OR_WINDOWS = "tnuos-windows-1252"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -44,7 +44,7 @@ class _AsUtf8(io.RawIOBase):
 
 
 def encoding_to_convert(start: bytes) -> str | None:
-    head = start[:_SNIFF_BYTES]
+    head = start[:SNIFF_BYTES]
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
@@ -57,7 +57,7 @@ def encoding_to_convert(start: bytes) -> str | None:
 def open_text(member: Member) -> Iterator[IO[bytes]]:
     """UTF-8 or Windows-1252 bytes with no byte-order mark; a clean file is not copied."""
     with member.open() as stream:
-        head = stream.read(_SNIFF_BYTES)
+        head = stream.read(SNIFF_BYTES)
     with member.open() as stream:
         if encoding := encoding_to_convert(head):
             yield cast(IO[bytes], io.BufferedReader(_AsUtf8(stream, encoding)))

@@ -1,11 +1,9 @@
-"""A batch's columns as arrays. Each distinct text is read once, by the shared cell readers."""
+"""A batch's columns as arrays, by way of the shared cell readers."""
 
 import re
-from collections.abc import Callable
 from contextlib import suppress
 from datetime import UTC, datetime
 from functools import lru_cache
-from itertools import compress
 
 import numpy as np
 import polars as pl
@@ -23,122 +21,18 @@ from tnuos_pipeline.sources.half_hourly.calendar import (
     day_index,
 )
 from tnuos_pipeline.sources.half_hourly.clues import BLANKS
+from tnuos_pipeline.sources.half_hourly.decoder import FAULTY, MOST_REMEMBERED, Decoder
 from tnuos_pipeline.sources.half_hourly.layouts import SETTLEMENT_RUNS
 from tnuos_pipeline.sources.numbers import CellError, NumberStyle
 
 Floats = NDArray[np.float64]
-FAULTY = -2
-"""Stands for a cell that is blank or cannot be read."""
 NO_ZONE = -3
 """Stands for a time that gives no zone."""
-_MOST_REMEMBERED = 50_000
-_FEW_RUNS = 200
-_LONGEST_TURN = 20_000
 _EPOCH_MILLISECONDS = re.compile(r"[12][0-9]{12}")
 _ZONED = re.compile(r"([0-9]:[0-9]{2}|T[0-9]{4}).*(Z|UTC|GMT|[+-][0-9]{2}(:?[0-9]{2})?)$", re.I)
 _ELEXON_TIME = re.compile(r"20[0-9-]{8}T[0-9:]{8}Z")
 _ZONE_NAME = re.compile(r"\[[\w/]+\]$")
 _TICKS_A_SECOND = {"ms": 10**3, "us": 10**6, "ns": 10**9}
-
-
-class Decoder:
-    """Maps texts to whole numbers, remembering them from batch to batch and file to file."""
-
-    def __init__(self, read: Callable[[str], int], blank: int = FAULTY) -> None:
-        self._blank = blank
-
-        @lru_cache(maxsize=_MOST_REMEMBERED)
-        def value(text: str | None) -> int:
-            try:
-                return read(text) if text and text.strip() else blank
-            except CellError:
-                return FAULTY
-
-        self._value = value
-        self._learn([])
-        self._turn = pl.Series([""]), [""], np.array([blank])
-        self._last_turns = self._turn
-
-    def _learn(self, texts: list[str]) -> None:
-        self._texts, self._known = texts, pl.Enum(texts)
-        self._values = np.array([*map(self._value, texts), self._blank])
-
-    def _codes(self, cells: pl.Series) -> pl.Series:
-        if isinstance(cells.dtype, pl.Enum):
-            if cells.dtype != self._known:
-                self._learn(cells.dtype.categories.to_list())
-            return cells
-        cells = cells if cells.dtype == pl.String else cells.cast(pl.String)
-        codes = cells.cast(self._known, strict=False)
-        if codes.null_count() > cells.null_count():
-            # Mostly new texts, as with the times in a file sorted by time: start afresh.
-            if len(self._texts) > _MOST_REMEMBERED or codes.null_count() > len(cells) // 2:
-                self._learn(cells.unique().drop_nulls().to_list())
-            else:
-                self._learn(
-                    self._texts + cells.filter(codes.is_null()).unique().drop_nulls().to_list()
-                )
-            codes = cells.cast(self._known)
-        return codes
-
-    def __call__(self, cells: pl.Series, texts_met: set[str] | None = None) -> Ints:
-        codes = self._codes(cells).to_physical()
-        places = (
-            (codes.cast(pl.Int64).fill_null(-1) if codes.null_count() else codes)
-            .to_numpy()
-            .astype(np.intp)
-        )
-        if texts_met is not None:
-            met = np.zeros(len(self._values), bool)
-            met[places] = True
-            texts_met.update(compress(self._texts, met.tolist()))
-        return self._values.take(places)
-
-    def only_value(self, cells: pl.Series) -> int | None:
-        """The value of a column whose cells are all the same."""
-        if cells.null_count() or cells.dtype not in (pl.String, pl.Enum):
-            return None
-        first = cells[0]
-        return self._value(first) if cells[-1] == first and (cells == first).all() else None
-
-    def in_runs(self, cells: pl.Series) -> Ints:
-        """Quicker for a column, such as the date, whose value seldom changes from row to row."""
-        if (value := self.only_value(cells)) is not None:
-            return np.full(len(cells), value)
-        if cells.dtype != pl.String:
-            return self(cells)
-        texts, lengths = (runs := cells.rle().struct.unnest())["value"], runs["len"].to_numpy()
-        values = np.array([*map(self._value, texts)]) if len(texts) < _FEW_RUNS else self(texts)
-        return np.repeat(values, lengths)
-
-    def in_turns(self, cells: pl.Series, texts_met: set[str]) -> Ints:
-        """Quicker for units, where a feed lists them in the same order in every period."""
-        if cells.dtype != pl.String or cells.null_count():
-            return self(cells, texts_met)
-        last, texts, values = self._last_turns
-        if len(cells) == len(last) and cells.equals(last):  # As from one day's file to the next.
-            texts_met.update(texts)
-            return values.copy()
-        turn, texts, values = self._turn
-        if not cells[: len(turn)].equals(turn) or not _repeats(cells, len(turn)):
-            again = np.flatnonzero((cells[:_LONGEST_TURN] == cells[0]).to_numpy())
-            if len(again) < 2 or not _repeats(cells, int(again[1])):
-                return self(cells, texts_met)
-            texts = cells[: int(again[1])].to_list()
-            turn = pl.Series(texts)  # A copy, as a slice would keep the whole block alive.
-            values = self(turn)
-            self._turn = turn, texts, values
-        texts_met.update(texts)
-        values = np.tile(values, -(-len(cells) // len(values)))[: len(cells)]
-        if len(cells) <= _MOST_REMEMBERED:
-            self._last_turns = cells, texts, values.copy()
-        return values
-
-
-def _repeats(cells: pl.Series, every: int) -> bool:
-    if not 0 < every < len(cells) or cells[-1] != cells[-1 - every]:
-        return False
-    return bool((cells[every:] == cells[:-every]).all())
 
 
 def filled(cells: pl.Series) -> NDArray[np.bool_]:
@@ -150,7 +44,7 @@ def filled(cells: pl.Series) -> NDArray[np.bool_]:
     return cells.is_not_null().to_numpy()
 
 
-@lru_cache(maxsize=_MOST_REMEMBERED)
+@lru_cache(maxsize=MOST_REMEMBERED)
 def clean_unit_id(text: str) -> str:
     return unit_id(tidy(text).strip('"'))
 

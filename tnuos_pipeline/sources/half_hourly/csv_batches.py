@@ -206,10 +206,8 @@ def _find_header(stream: IO[bytes], label: str) -> tuple[list[str], str, list[st
     return lines[: index + 1], separator, cells
 
 
-def layout_of(
-    header: Sequence[str], separator: str, rows: bytes | memoryview, clues: Clues
-) -> Layout:
-    first_rows = partial(_first_rows, bytes(rows[: _SAMPLE_BYTES + 1]), separator, SAMPLE_ROWS)
+def layout_of(header: Sequence[str], separator: str, rows: bytes, clues: Clues) -> Layout:
+    first_rows = partial(_first_rows, rows[: _SAMPLE_BYTES + 1], separator, SAMPLE_ROWS)
     return recognise(header, replace(clues, first_rows=first_rows))
 
 

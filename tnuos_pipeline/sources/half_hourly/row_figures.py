@@ -6,7 +6,8 @@ import numpy as np
 
 from tnuos_pipeline.sources.half_hourly import columns, flags
 from tnuos_pipeline.sources.half_hourly.calendar import Ints
-from tnuos_pipeline.sources.half_hourly.columns import FAULTY, Floats
+from tnuos_pipeline.sources.half_hourly.columns import Floats
+from tnuos_pipeline.sources.half_hourly.decoder import FAULTY
 from tnuos_pipeline.sources.half_hourly.flags import IMPORT, MEASURES, UNSTATED
 from tnuos_pipeline.sources.half_hourly.rows import Mask, Rows
 

@@ -8,7 +8,8 @@ from tnuos_pipeline.domain.years import PERIOD_SECONDS
 from tnuos_pipeline.sources.cells import shown
 from tnuos_pipeline.sources.half_hourly import columns
 from tnuos_pipeline.sources.half_hourly.calendar import Ints, calendar, day_of, days_at
-from tnuos_pipeline.sources.half_hourly.columns import FAULTY, NO_ZONE
+from tnuos_pipeline.sources.half_hourly.columns import NO_ZONE
+from tnuos_pipeline.sources.half_hourly.decoder import FAULTY
 from tnuos_pipeline.sources.half_hourly.rows import Rows
 
 _DAY_SECONDS = 86_400
@@ -89,9 +90,11 @@ def _check_in_period(rows: Rows, start: Ints, end: Ints, subject: str) -> None:
     if "settlement_period" not in rows.frame:
         return
     period = _stated_periods(rows, _period_column(rows))
-    opens = calendar().starts.take(rows.day) + (period - 1) * PERIOD_SECONDS
+    closes = calendar().first_periods.take(rows.day)
+    closes += period
+    closes *= PERIOD_SECONDS
     rows.reject(
-        rows.sound & (end > start) & ((end <= opens) | (start >= opens + PERIOD_SECONDS)),
+        rows.sound & (end > start) & ((end <= closes - PERIOD_SECONDS) | (start >= closes)),
         lambda n: (
             f"The {subject}'s times are not in period {period[n]} of {day_of(rows.day[n])}.",
             "Times must be UTC, as Elexon gives them, or carry their offset.",
@@ -101,8 +104,9 @@ def _check_in_period(rows: Rows, start: Ints, end: Ints, subject: str) -> None:
 
 def segment_times(rows: Rows) -> tuple[Ints, Ints]:
     start, end = _times(rows, "time_from"), _times(rows, "time_to")
+    length = end - start
     rows.reject(
-        rows.sound & ((end < start) | (end - start > _DAY_SECONDS + 2 * PERIOD_SECONDS)),
+        rows.sound & ((length < 0) | (length > _DAY_SECONDS + 2 * PERIOD_SECONDS)),
         lambda _: ("The segment ends before it starts, or lasts over a day.", "Correct its times."),
     )
     _check_in_period(rows, start, end, "segment")

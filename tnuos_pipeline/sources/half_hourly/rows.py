@@ -15,7 +15,7 @@ from tnuos_pipeline.sources.half_hourly import columns, flags, record_kinds
 from tnuos_pipeline.sources.half_hourly.batches import Batch
 from tnuos_pipeline.sources.half_hourly.calendar import Ints
 from tnuos_pipeline.sources.half_hourly.clues import is_blank
-from tnuos_pipeline.sources.half_hourly.columns import FAULTY, Decoder
+from tnuos_pipeline.sources.half_hourly.decoder import FAULTY, Decoder
 from tnuos_pipeline.sources.half_hourly.extract import WantedUnits
 from tnuos_pipeline.sources.half_hourly.measures import Measure
 from tnuos_pipeline.sources.half_hourly.record_kinds import Kind

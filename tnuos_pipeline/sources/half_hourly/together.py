@@ -30,7 +30,7 @@ from tnuos_pipeline.sources.half_hourly.extract import Arrays, Extract, WantedUn
 from tnuos_pipeline.sources.half_hourly.reader import Reader
 from tnuos_pipeline.sources.half_hourly.refusals import UnrecognisedError
 from tnuos_pipeline.sources.half_hourly.rows import Decoders, Met, Rows
-from tnuos_pipeline.sources.text import decode, encoding_to_convert
+from tnuos_pipeline.sources.text import SNIFF_BYTES, decode, encoding_to_convert
 
 _LINE_FEED = ord("\n")
 _DAYS_IN_TWO_YEARS_AT_MOST = 366
@@ -49,22 +49,27 @@ class _JointReader(Reader):
         return besides == Met() and len(self.met.measures) <= 1
 
 
+def _beneath(header: bytes, file: InputFile) -> bytes:
+    """Nothing, unless the file begins with that header and needs no converting."""
+    with file.path.open("rb", buffering=0) as stream:
+        rest = stream.readall() if stream.read(len(header)) == header else b""
+    return b"" if encoding_to_convert(header + rest[:SNIFF_BYTES]) else rest
+
+
 def _joined(group: Sequence[InputFile], reading: Reading) -> tuple[Batch, list[int]] | None:
     """All their rows, and how many each gave, if each by itself is tidy and of one layout."""
-    contents = [file.path.read_bytes() for file in group]
-    header = contents[0][: contents[0].find(b"\n") + 1]
+    with group[0].path.open("rb") as stream:
+        header = stream.readline(SNIFF_BYTES)
     whole = as_whole_header(decode(header.removeprefix(codecs.BOM_UTF8))[0])
     # With any other separator, or with quotes, each file's own figures show its decimal mark.
-    if not whole or whole[0] != ",":
+    if not whole or whole[0] != "," or not header.endswith(b"\n"):
         return None
-    parts: list[bytes | memoryview] = []
-    layouts, line_counts = [], []
-    for file, content in zip(group, contents, strict=True):
-        beneath = memoryview(content)[len(header) :]
-        body = beneath[: max(0, tidy_length(content) - len(header))]
-        if not body or not content.startswith(header) or encoding_to_convert(content):
+    parts, layouts, line_counts = [], [], []
+    for file in group:
+        rest = _beneath(header, file)
+        if not (body := rest[: tidy_length(rest)]):
             return None
-        layouts.append(layout := layout_of(whole[1], ",", beneath, Clues(reading, file.label)))
+        layouts.append(layout := layout_of(whole[1], ",", rest, Clues(reading, file.label)))
         if layout != layouts[0] or layout.is_segments or layout.spread:
             return None
         parts += [body] if body[-1] == _LINE_FEED else [body, b"\n"]
