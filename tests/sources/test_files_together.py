@@ -10,7 +10,7 @@ from tests.sources.half_hourly_samples import KEYS, METERED
 from tests.sources.mutation import CASES, with_bytes_changed
 from tests.support import ENERGY
 from tnuos_pipeline.domain.kinds import MeteredUnit
-from tnuos_pipeline.pipeline import extracts
+from tnuos_pipeline.pipeline import parsing
 from tnuos_pipeline.schemas.output import DAILY_OUTPUT
 from tnuos_pipeline.sources.files import InputFile
 from tnuos_pipeline.sources.half_hourly.extract import WantedUnits
@@ -143,7 +143,7 @@ class TestInARun:
             folder.alone.append(file.label)
             return read_file(file, *more)
 
-        monkeypatch.setattr(extracts, "read_file", noting)
+        monkeypatch.setattr(parsing, "read_file", noting)
         return folder
 
     @staticmethod
@@ -166,7 +166,18 @@ class TestInARun:
 
     def test_it_is_not_tried_for_long_where_it_keeps_failing(self, days, monkeypatch):
         tries = []
-        monkeypatch.setattr(extracts, "read_together", lambda *_: tries.append(1))
+        monkeypatch.setattr(parsing, "read_together", lambda *_: tries.append(1))
         for name, value in (("_READERS", 1), ("_MOST_IN_A_GROUP", 2), ("_FAILURES_ALLOWED", 1)):
-            monkeypatch.setattr(extracts, name, value)
+            monkeypatch.setattr(parsing, name, value)
         assert (self.output(days), len(tries)) == ([1, 2, 3, 4, 5], 1)
+
+    def test_a_waiting_process_works_back_until_it_meets_the_other(self, days, monkeypatch):
+        for name, value in (("_WORTH_HELPING", 5), ("_MOST_IN_A_GROUP", 1)):
+            monkeypatch.setattr(parsing, name, value)
+        monkeypatch.setattr(parsing, "_READERS_WHEN_SHARED", 1)
+        first, second = (days.year_run().data_years._extracts for _ in range(2))
+        parsing.parse(first.entries, first.files[:2])
+        parsing.help_to_parse(second.entries, second.files)
+        assert days.alone[2:] == ["metered/5.csv", "metered/4.csv", "metered/3.csv"]
+        assert len(parsing.parse(first.entries, first.files)) == 5
+        assert (self.output(days), len(days.alone)) == ([1, 2, 3, 4, 5], 5)

@@ -8,7 +8,7 @@ import pytest
 from tests.support import ALFS, TEC, Folder
 from tests.whatif.support import csv_rows, flat, given, mixed, publish_final, young
 from tnuos_pipeline.domain.settings import Settings
-from tnuos_pipeline.pipeline import extracts
+from tnuos_pipeline.pipeline import parsing
 from tnuos_pipeline.whatif.readings import SETTINGS, other_readings
 
 
@@ -24,7 +24,7 @@ def worked(tmp_path_factory):
     young(folder, substation="MITS", voltage_kv=400, redundancy="yes", substation_tec_mw=100)
     folder.add("tec.csv", TEC, "Young,2027-01-04,30,STTEC,2027-01-31")
     mixed(folder)
-    with patch.object(extracts, "read_file", wraps=extracts.read_file) as parse:
+    with patch.object(parsing, "read_file", wraps=parsing.read_file) as parse:
         return *readings(folder), parse.call_count
 
 

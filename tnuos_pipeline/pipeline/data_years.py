@@ -17,9 +17,11 @@ from tnuos_pipeline.domain.findings import Findings
 from tnuos_pipeline.domain.settings import Settings
 from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.pipeline import graph
-from tnuos_pipeline.pipeline.extracts import Extracts, FeedFile
+from tnuos_pipeline.pipeline.extract_entries import FeedFile
+from tnuos_pipeline.pipeline.extracts import Extracts
 from tnuos_pipeline.pipeline.inputs import Inputs
 from tnuos_pipeline.pipeline.outcome import Outcome
+from tnuos_pipeline.pipeline.parsing import help_to_parse
 from tnuos_pipeline.pipeline.reads import Setting
 from tnuos_pipeline.rules.load_factors.grids import YearGrids
 from tnuos_pipeline.schemas.output import FPN, METERED_OUTPUT
@@ -185,6 +187,7 @@ class DataYears:
             self._reduce_all(years, 1 if self._large or _is_held(helping) else 2)
 
     def _help(self, years: list[ChargingYear]) -> None:
+        help_to_parse(self._extracts.entries, self._extracts.files)
         for year in () if self._large else reversed(years):
             self.verdict(year)
 
@@ -204,9 +207,8 @@ class DataYears:
     def _reduce(self, year: ChargingYear) -> Outcome:
         found, units, files = self._file_findings(year), self._units(year), self._files(year)
         ids = self._unit_ids(year)
-        merge = YearMerge(
-            year, ids, [self._extracts.source(each, self.summaries[each]) for each in files], found
-        )
+        sources = [self._extracts.entries.source(each, self.summaries[each]) for each in files]
+        merge = YearMerge(year, ids, sources, found)
         merge.merge()
         modern, legacy = (merge.periods_with_rows[name] for name in ("any_row", "idle_omitted"))
         if self._inputs.settings.absent_is_zero:
