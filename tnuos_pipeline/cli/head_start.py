@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from tnuos_pipeline.pipeline.workspace import Workspace
 
 # A run makes many long-lived objects and few cycles, so frequent collection is wasted.
-_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+_OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
 # A thread that is back from Polars or DuckDB would otherwise wait 5 ms for Python's lock.
 _SWITCH_SECONDS = 0.0005
 
