@@ -18,7 +18,7 @@ from tnuos_pipeline.domain.years import MOST_PERIODS_A_DAY as WIDTH
 from tnuos_pipeline.domain.years import ChargingYear
 from tnuos_pipeline.sources.files import InputFile
 from tnuos_pipeline.sources.half_hourly.batches import Batch
-from tnuos_pipeline.sources.half_hourly.calendar import Ints, day_of, year_of, year_span
+from tnuos_pipeline.sources.half_hourly.calendar import day_of, year_of, year_span
 from tnuos_pipeline.sources.half_hourly.clues import Clues, Reading
 from tnuos_pipeline.sources.half_hourly.csv_batches import (
     Parser,
@@ -29,7 +29,7 @@ from tnuos_pipeline.sources.half_hourly.csv_batches import (
 from tnuos_pipeline.sources.half_hourly.extract import Arrays, Extract, WantedUnits
 from tnuos_pipeline.sources.half_hourly.reader import Reader
 from tnuos_pipeline.sources.half_hourly.refusals import UnrecognisedError
-from tnuos_pipeline.sources.half_hourly.rows import Decoders, Met, Rows
+from tnuos_pipeline.sources.half_hourly.rows import Decoders, Mask, Met, Rows
 from tnuos_pipeline.sources.text import SNIFF_BYTES, decode, encoding_to_convert
 
 _LINE_FEED = ord("\n")
@@ -37,11 +37,11 @@ _DAYS_IN_TWO_YEARS_AT_MOST = 366
 
 
 class _JointReader(Reader):
-    """Keeps each row's day and unit, to tell which file it belongs to."""
+    """Keeps what is needed to tell the files' rows apart."""
 
     def gather(self, rows: Rows) -> None:
         super().gather(rows)
-        self.days, self.units = rows.day, rows.unit
+        self.days, self.listed = rows.day, rows.listed
 
     @property
     def no_row_bore_on_another(self) -> bool:
@@ -100,19 +100,20 @@ def _arrays_between(whole: Arrays, years: list[int], first: int, stop: int, unit
     return arrays
 
 
-def _part(whole: Extract, wanted: WantedUnits, first: int, last: int, units: Ints) -> Extract:
-    """That of the file with these days, and these units on its rows."""
+def _part(whole: Extract, wanted: WantedUnits, first: int, last: int, listed: Mask) -> Extract:
+    """That of the file with these days. `listed` says which of its rows are of listed units."""
     years = sorted({year_of(first).start, year_of(last).start})
     arrays = _arrays_between(whole.arrays, years, first, last + 1, len(wanted.ids))
-    listed = units if units.min() >= 0 else units[units >= 0]
+    figures = {name: ids for name, ids in arrays.items() if name.endswith("/ids")}
     present = np.zeros(len(wanted.ids), bool)
-    present[listed] = True
+    for unit_days in figures.values():
+        present[unit_days % len(wanted.ids)] = True
     summary = replace(
         whole.summary,
-        rows=len(units),
-        listed_rows=len(listed),
+        rows=len(listed),
+        listed_rows=int(np.count_nonzero(listed)),
         years=years,
-        runs=sorted({int(name.split("/")[2]) for name in arrays if name.endswith("/ids")}),
+        runs=sorted({int(name.split("/")[2]) for name in figures}),
         last_metered_day=whole.summary.last_metered_day and day_of(last).isoformat(),
         units_seen=wanted.as_mask(present),
     )
@@ -133,8 +134,8 @@ def _cut_apart(reader: _JointReader, row_counts: list[int]) -> list[Extract] | N
     overlap = any(after[0] <= before[1] for before, after in pairwise(sorted(spans)))
     if overlap or any(last - first >= _DAYS_IN_TWO_YEARS_AT_MOST for first, last in spans):
         return None
-    units, wanted = np.split(reader.units, starts[1:]), reader.decoders.wanted
-    return [_part(whole, wanted, *span, own) for span, own in zip(spans, units, strict=True)]
+    listed, wanted = np.split(reader.listed, starts[1:]), reader.decoders.wanted
+    return [_part(whole, wanted, *span, own) for span, own in zip(spans, listed, strict=True)]
 
 
 def read_together(
