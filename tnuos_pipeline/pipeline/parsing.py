@@ -1,6 +1,8 @@
 """Sharing half-hourly files out among threads, and between a run's two processes, to be parsed."""
 
+import ctypes
 import math
+import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -36,10 +38,14 @@ _REUSED_BYTES = 16_000_000
 _TASK = "Reading half-hourly files"
 
 
-def _reuse_freed_memory() -> None:
+@contextmanager
+def _freed_memory_reused() -> Iterator[None]:
     """glibc gives large blocks back to the system, so each batch's arrays would be paged in anew.
     It stops doing so for blocks smaller than the largest that it has seen freed."""
     np.empty(_REUSED_BYTES, np.uint8)
+    yield
+    if sys.platform == "linux" and hasattr(libc := ctypes.CDLL(None), "malloc_trim"):
+        libc.malloc_trim(0)  # What the threads kept would add to the peak while years are reduced.
 
 
 class _Tally:
@@ -87,12 +93,12 @@ class _Parsing:
 
     @contextmanager
     def threads(self, count: int) -> Iterator[ThreadPoolExecutor]:
-        _reuse_freed_memory()
         pool = ThreadPoolExecutor(count, initializer=self._start_thread)
-        try:
-            yield pool
-        finally:
-            pool.shutdown(cancel_futures=True)
+        with _freed_memory_reused():
+            try:
+                yield pool
+            finally:
+                pool.shutdown(cancel_futures=True)
 
     def _start_thread(self) -> None:
         self._thread.decoders = Decoders(self._entries.wanted)
