@@ -31,6 +31,14 @@ def _work_done(output: str) -> str:
     return f"{files[-1]}; years reduced: {len(years)}" if files else ""
 
 
+def _read_into_memory(folder: Path) -> None:
+    """So that whichever goes first does not pay for the disk."""
+    for path in filter(Path.is_file, folder.rglob("*")):
+        with path.open("rb") as stream:
+            while stream.read(1 << 20):
+                pass
+
+
 class Bench:
     def __init__(self, work: Path, repeats: int, units: int, publishers: Path | None) -> None:
         self.work, self.repeats, self.units, self.store = work, repeats, units, work / "store"
@@ -100,7 +108,10 @@ class Bench:
         if folder not in self._rival_seconds:
             # Interleaved, so that a slow spell of the machine falls on both.
             query = partial(timed, "benchmarks.rivals", rival, folder)
-            pairs = [(query(), self.cold(folder)) for _ in range(self.repeats)]
+            pairs = []
+            for _ in range(self.repeats):
+                _read_into_memory(folder)
+                pairs.append((query(), self.cold(folder)))
             seconds = self.report(f"The DuckDB query, {layout}", [pair[0] for pair in pairs])
             self.report(f"Cold run, {layout}", [pair[1] for pair in pairs], seconds)
             self._check_total(float(pairs[0][0].output))

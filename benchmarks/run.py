@@ -4,6 +4,7 @@ Any other module here that has a function `group(bench)` is a group too, under i
 """
 
 import argparse
+import compileall
 import importlib
 import os
 import pkgutil
@@ -14,6 +15,7 @@ from pathlib import Path
 
 import polars as pl
 
+import tnuos_pipeline
 from benchmarks import generate
 from benchmarks.bench import HEADING, Bench
 from benchmarks.generate import FEEDS, YEAR
@@ -148,6 +150,8 @@ def main() -> None:
     chosen = [name for g in arguments.groups for name in (layouts if g == "layouts" else [g])]
     if unknown := set(chosen) - set(groups):
         parser.error(f"unknown group {unknown.pop()}")
+    # As an install does. A checkout has no bytecode where Python is told to write none.
+    compileall.compile_dir(Path(tnuos_pipeline.__file__).parent, quiet=1)
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
     print(HEADING)
     bench = Bench(

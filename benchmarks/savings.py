@@ -34,9 +34,11 @@ def group(bench: "Bench") -> None:
         for part in (None, *_WITHOUT):
             shutil.rmtree(bench.store, ignore_errors=True)
             program = (__name__, part) if part else ("tnuos_pipeline",)
-            case = f"Cold run, without `{part}`" if part else "Cold run, with both"
-            timings.setdefault(case, []).append(timed(*program, *run))
-    for case, each in timings.items():
+            how = f"without `{part}`" if part else "with both"
+            for case, scale in (("Cold run", 1.0), ("Rerun with new tariffs", 1.01)):
+                generate.write_tariffs(folder, scale)
+                timings.setdefault(f"{case}, {how}", []).append(timed(*program, *run))
+    for case, each in sorted(timings.items()):
         bench.report(case, each)
 
 
