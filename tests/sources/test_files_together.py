@@ -10,6 +10,7 @@ from tests.sources.half_hourly_samples import KEYS, METERED
 from tests.sources.mutation import CASES, with_bytes_changed
 from tests.support import ENERGY
 from tnuos_pipeline.domain.kinds import MeteredUnit
+from tnuos_pipeline.domain.progress import Progress
 from tnuos_pipeline.pipeline import parsing
 from tnuos_pipeline.schemas.output import DAILY_OUTPUT
 from tnuos_pipeline.sources.files import InputFile
@@ -181,3 +182,16 @@ class TestInARun:
         assert days.alone[2:] == ["metered/5.csv", "metered/4.csv", "metered/3.csv"]
         assert len(parsing.parse(first.entries, first.files)) == 5
         assert (self.output(days), len(days.alone)) == ([1, 2, 3, 4, 5], 5)
+
+    def test_a_helpers_files_count_as_soon_as_they_are_done(self, days, monkeypatch):
+        """Or the time remaining would be twice what it is. The files are all of one size."""
+        for name in ("_WORTH_HELPING", "_MOST_IN_A_GROUP", "_READERS"):
+            monkeypatch.setattr(parsing, name, 1)
+        progress, counts = Progress(), []
+        extracts = days.year_run(progress=progress).data_years._extracts
+        parsing.parse(extracts.entries, extracts.files[3:])
+        days.alone.clear()
+        progress.count = lambda _, done, total: counts.append((5 * done / total, len(days.alone)))
+        parsing.parse(extracts.entries, extracts.files)
+        assert (2, 0) in counts
+        assert counts[-1] == (5, 3)

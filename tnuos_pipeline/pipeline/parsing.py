@@ -87,6 +87,23 @@ def _to_share(files: list[FeedFile]) -> list[FeedFile]:
     return small if len(small) >= _WORTH_HELPING else []
 
 
+class _Helper:
+    """The other process, seen by the entries that it leaves as it works back from the end."""
+
+    def __init__(self, entries: Entries, shared: list[FeedFile], tally: _Tally) -> None:
+        self._entries, self._left, self._tally = entries, shared, tally
+        self._seen, self._lock = False, threading.Lock()
+        self._own_share = threading.Semaphore(_READERS_WHEN_SHARED)
+
+    def making_room(self) -> AbstractContextManager[object]:
+        """Counts what it has done, and holds this process to its share once it has begun."""
+        with self._lock:
+            while self._left and self._entries.path(self._left[-1]).exists():
+                self._tally.advance(self._left.pop())
+                self._seen = True
+        return self._own_share if self._seen else nullcontext()
+
+
 class _Parsing:
     def __init__(self, entries: Entries, scratch: Path) -> None:
         self._entries, self._scratch, self._thread = entries, scratch, threading.local()
@@ -133,14 +150,10 @@ def parse(entries: Entries, files: list[FeedFile]) -> dict[FeedFile, Summary]:
         return {}
     progress, summaries = entries.inputs.progress, {}
     tally, step = _Tally(progress, files), -(-len(files) // _PROGRESS_STEPS)
-    shared, own_share = _to_share(files), threading.Semaphore(_READERS_WHEN_SHARED)
-
-    def turn() -> AbstractContextManager[object]:
-        helped = shared and entries.path(shared[-1]).exists()
-        return own_share if helped else nullcontext()
+    helper = _Helper(entries, _to_share(files), tally)
 
     def read(group: list[FeedFile]) -> list[Summary]:
-        with turn():
+        with helper.making_room():
             try:
                 made = [*map(entries.summary, group)]  # The other process may have got there first.
             except CacheMissError:
