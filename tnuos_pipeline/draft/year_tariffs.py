@@ -11,7 +11,12 @@ from tnuos_pipeline.rules.wider.sites import zone_tariffs
 from tnuos_pipeline.schemas import inputs
 from tnuos_pipeline.schemas.table import Row, Table
 from tnuos_pipeline.sources.folder import TARIFFS, InputFolder
-from tnuos_pipeline.sources.tariffs import downloaded_tariffs, packaged_years, tariffs_for_year
+from tnuos_pipeline.sources.tariffs import (
+    downloaded_tariffs,
+    nearest_generic_alfs,
+    packaged_years,
+    tariffs_for_year,
+)
 from tnuos_pipeline.sources.user_tables import UserTables
 
 CARRIED = "carried over by tnuos draft from"
@@ -64,10 +69,7 @@ class YearTariffs:
         )
 
     def _generic_rows(self) -> list[Row]:
-        rows: dict[str, Row] = {}
-        for year in self._years:
-            if len(rows) < len(Technology):
-                rows = {r["technology"]: r for r in self._rows(inputs.GENERIC_ALFS, year)} | rows
+        rows = nearest_generic_alfs(self._own, self._downloaded, self.year, self._wanted)
         return [rows[technology] for technology in sorted(rows)]
 
     def generic_alfs(self) -> dict[Technology, float]:

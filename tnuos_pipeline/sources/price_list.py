@@ -10,14 +10,15 @@ from tnuos_pipeline.domain.findings import Findings, InputError, Severity, fault
 from tnuos_pipeline.domain.kinds import Publication
 from tnuos_pipeline.domain.names import listed
 from tnuos_pipeline.domain.settings import Settings
-from tnuos_pipeline.domain.years import ChargingYear, nearest_first, today
+from tnuos_pipeline.domain.years import ChargingYear, today
 from tnuos_pipeline.schemas.inputs import GENERIC_ALFS, WIDER_TARIFFS
-from tnuos_pipeline.schemas.table import Row, Table, row_by
+from tnuos_pipeline.schemas.table import Row, Table
 from tnuos_pipeline.sources.folder import TARIFFS, InputFolder
 from tnuos_pipeline.sources.settings_file import read_settings
 from tnuos_pipeline.sources.tariffs import (
     Layer,
     downloaded_tariffs,
+    nearest_generic_alfs,
     packaged_years,
     tariffs_for_year,
 )
@@ -57,16 +58,6 @@ def _held(folder: InputFolder | None, year: ChargingYear, found: Findings) -> _H
     tables = UserTables(folder)
     own = {table: tables.rows(table, year, found) for table in _TABLES}
     return _Held(own, downloaded_tariffs(folder.files(TARIFFS), year, found, _TABLES))
-
-
-def _generic_alfs(held: _Held, year: ChargingYear, wanted: Publication | None) -> dict[str, Row]:
-    """The year's own, then those of earlier years, and only then those of later ones."""
-    rows: dict[str, Row] = {}
-    own = {GENERIC_ALFS: held.own[GENERIC_ALFS]}
-    for each in nearest_first(held.years(GENERIC_ALFS), year):
-        tables = tariffs_for_year(own, held.downloaded, each, wanted, Findings())
-        rows = row_by(tables[GENERIC_ALFS], "technology") | rows
-    return rows
 
 
 def _no_tariffs(
@@ -109,4 +100,5 @@ def price_list(root: Path | None, year: ChargingYear | None) -> PriceList:
     if wider.is_empty():
         raise _no_tariffs(root, held, year, wanted)
     warnings = tuple(map(str, found.of(Severity.WARNING)))
-    return PriceList(year, wider, _generic_alfs(held, year, wanted), settings, warnings)
+    generic_alfs = nearest_generic_alfs(held.own, held.downloaded, year, wanted)
+    return PriceList(year, wider, generic_alfs, settings, warnings)

@@ -9,13 +9,13 @@ import polars as pl
 
 from tnuos_pipeline.domain.bundled import DATA
 from tnuos_pipeline.domain.findings import Findings, place_of
-from tnuos_pipeline.domain.kinds import Publication
+from tnuos_pipeline.domain.kinds import Publication, Technology
 from tnuos_pipeline.domain.money import figure
 from tnuos_pipeline.domain.names import counted, listed, name_key
-from tnuos_pipeline.domain.years import ChargingYear
+from tnuos_pipeline.domain.years import ChargingYear, nearest_first
 from tnuos_pipeline.schemas import inputs
 from tnuos_pipeline.schemas.inputs import tariff_origin
-from tnuos_pipeline.schemas.table import Row, Table
+from tnuos_pipeline.schemas.table import Row, Table, row_by
 from tnuos_pipeline.sources.files import InputFile, members, report_unrecognised
 from tnuos_pipeline.sources.neso_portal import (
     SMALL_GENERATOR_DISCOUNT,
@@ -153,3 +153,16 @@ def tariffs_for_year(
         tables[table] = table.frame(chosen.values()).sort(table.key)
         _report_sources(table, list(chosen.values()), year, found)
     return tables
+
+
+def nearest_generic_alfs(
+    own: Layer, downloaded: Layer, year: ChargingYear, wanted: Publication | None
+) -> dict[str, Row]:
+    """By technology: the year's own, then those of earlier years, and only then later ones."""
+    table, rows = inputs.GENERIC_ALFS, dict[str, Row]()
+    held = {row["charging_year"] for row in (*own[table], *downloaded[table])}
+    for each in nearest_first((*map(ChargingYear.parse, held), *packaged_years()), year):
+        if len(rows) < len(Technology):
+            tables = tariffs_for_year({table: own[table]}, downloaded, each, wanted, Findings())
+            rows = row_by(tables[table], "technology") | rows
+    return rows
