@@ -28,6 +28,7 @@ from tnuos_pipeline.store.bundles import (
 # Enough to fill two cores, as each often waits for Polars. Each holds a file's year in memory.
 _READERS = 4
 _READERS_WHEN_SHARED = 2
+_UNITS_IN_MEMORY = 10_000
 _WORTH_HELPING = 100
 _MOST_IN_A_GROUP = 100
 _FAILURES_ALLOWED = 3
@@ -85,6 +86,12 @@ def _to_share(files: list[FeedFile]) -> list[FeedFile]:
     """With many small files, one process's threads wait too much on Python's lock."""
     small = [each for each in files if each.size <= BLOCK_BYTES]
     return small if len(small) >= _WORTH_HELPING else []
+
+
+def _reader_count(entries: Entries) -> int:
+    """Fewer far beyond national scale, where one file's year is most of a gigabyte."""
+    room_for = _UNITS_IN_MEMORY // max(1, len(entries.wanted.ids))
+    return min(_READERS, max(room_for, _READERS_WHEN_SHARED))
 
 
 class _Helper:
@@ -164,7 +171,7 @@ def parse(entries: Entries, files: list[FeedFile]) -> dict[FeedFile, Summary]:
 
     with entries.inputs.store.scratch() as scratch:
         parsing = _Parsing(entries, scratch)
-        with parsing.threads(_READERS) as pool:
+        with parsing.threads(_reader_count(entries)) as pool:
             done = zip(files, chain.from_iterable(pool.map(read, _groups(files))), strict=True)
             for count, (each, summary) in enumerate(done, 1):
                 summaries[each] = summary
