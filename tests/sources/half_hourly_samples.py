@@ -40,6 +40,11 @@ def as_json(value):
 
 
 METERED = {
+    "names in brackets": lines(
+        "[bm_unit],[settlement_date],[settlement_period],[mwh]",
+        "T_A-1,2024-06-01,1,10",
+        "T_A-1,2024-06-01,2,20",
+    ),
     "kWh in the header": table("Metered Volume (kWh)", 10_000, 20_000),
     "GWh in the header": table("energy_gwh", 0.01, 0.02),
     "kW in the header": table("avg_kw", 20_000, 40_000),

@@ -56,6 +56,7 @@ APART = {
     "a year left out": under(ENERGY, "T_A-1,2021-06-01,1,1 T_A-1,2023-06-01,1,1", FIRST),
     "different headers": [text(ENERGY, FIRST), text(f"{KEYS},mw", SECOND)],
     "a title": [text("Output", ENERGY, row) for row in (FIRST, SECOND)],
+    "a start like JSON's": under("{bm_unit},settlement_date,settlement_period,mwh", FIRST, SECOND),
     "no rows": under(ENERGY, FIRST, ""),
     "a bad figure": under(ENERGY, FIRST, "T_A-1,2024-06-02,1,ten"),
     "two figures": under(ENERGY, f"{FIRST} T_A-1,2024-06-01,1,11", SECOND),
@@ -173,7 +174,7 @@ class TestInARun:
         assert (self.output(days), len(tries)) == ([1, 2, 3, 4, 5], 1)
 
     def test_a_waiting_process_works_back_until_it_meets_the_other(self, days, monkeypatch):
-        for name, value in (("_WORTH_HELPING", 5), ("_MOST_IN_A_GROUP", 1)):
+        for name, value in (("_FILES_WORTH_SHARING", 5), ("_MOST_IN_A_GROUP", 1)):
             monkeypatch.setattr(parsing, name, value)
         monkeypatch.setattr(parsing, "_READERS_WHEN_SHARED", 1)
         first, second = (days.year_run().data_years._extracts for _ in range(2))
@@ -185,7 +186,7 @@ class TestInARun:
 
     def test_a_helpers_files_count_as_soon_as_they_are_done(self, days, monkeypatch):
         """Or the time remaining would be twice what it is. The files are all of one size."""
-        for name in ("_WORTH_HELPING", "_MOST_IN_A_GROUP", "_READERS"):
+        for name in ("_FILES_WORTH_SHARING", "_MOST_IN_A_GROUP", "_READERS"):
             monkeypatch.setattr(parsing, name, 1)
         progress, counts = Progress(), []
         extracts = days.year_run(progress=progress).data_years._extracts

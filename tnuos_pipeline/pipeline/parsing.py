@@ -21,15 +21,13 @@ from tnuos_pipeline.sources.half_hourly.extract import Extract, Summary
 from tnuos_pipeline.sources.half_hourly.reader import SMALL_BYTES, read_file
 from tnuos_pipeline.sources.half_hourly.rows import Decoders
 from tnuos_pipeline.sources.half_hourly.together import read_together
-from tnuos_pipeline.store.bundles import (
-    CacheMissError,
-)
+from tnuos_pipeline.store.bundles import CacheMissError
 
 # Enough to fill two cores, as each often waits for Polars. Each holds a file's year in memory.
 _READERS = 4
 _READERS_WHEN_SHARED = 2
-_UNITS_IN_MEMORY = 10_000
-_WORTH_HELPING = 100
+_UNIT_YEARS_IN_MEMORY = 10_000
+_FILES_WORTH_SHARING = 100
 _MOST_IN_A_GROUP = 100
 _FAILURES_ALLOWED = 3
 _PROGRESS_STEPS = 10
@@ -85,12 +83,12 @@ def _groups(files: list[FeedFile]) -> list[list[FeedFile]]:
 def _to_share(files: list[FeedFile]) -> list[FeedFile]:
     """With many small files, one process's threads wait too much on Python's lock."""
     small = [each for each in files if each.size <= BLOCK_BYTES]
-    return small if len(small) >= _WORTH_HELPING else []
+    return small if len(small) >= _FILES_WORTH_SHARING else []
 
 
 def _reader_count(entries: Entries) -> int:
     """Fewer far beyond national scale, where one file's year is most of a gigabyte."""
-    room_for = _UNITS_IN_MEMORY // max(1, len(entries.wanted.ids))
+    room_for = _UNIT_YEARS_IN_MEMORY // max(1, len(entries.wanted.ids))
     return min(_READERS, max(room_for, _READERS_WHEN_SHARED))
 
 

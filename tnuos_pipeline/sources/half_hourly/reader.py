@@ -1,6 +1,7 @@
 """Reads one half-hourly file, of any layout and packing, into an extract."""
 
 import io
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, replace
 from functools import partial
@@ -35,6 +36,8 @@ from tnuos_pipeline.sources.text import decode, open_text
 from tnuos_pipeline.sources.unit_list import is_unit_list
 
 _HEAD_BYTES = 1024
+# A bracket before a letter is a column's name, as SQL Server and Power BI write it.
+_JSON_START = re.compile(r"\s*(\{|\[(?![A-Za-z]))")
 SMALL_BYTES = 2 * limits.MB
 
 
@@ -44,6 +47,12 @@ def _in_memory_if_small(member: Member) -> Member:
         return member
     with member.open() as stream:
         return replace(member, open=partial(io.BytesIO, stream.read()))
+
+
+def begins_as_csv(start: bytes) -> bool:
+    """Raises if it shows a format that is not read."""
+    refuse_by_start(start, head := decode(start)[0])
+    return not (is_unit_list(head) or _JSON_START.match(head) or phybmdata_separator(head))
 
 
 def _batches(member: Member, clues: Clues, found: Findings) -> Iterator[Batch]:
@@ -61,7 +70,7 @@ def _batches(member: Member, clues: Clues, found: Findings) -> Iterator[Batch]:
     if is_unit_list(head):
         raise UnrecognisedError("Elexon's list of BM Units", "Move it to reference/.")
     with open_text(member) as stream:
-        if head.lstrip().startswith(("[", "{")):
+        if _JSON_START.match(head):
             yield from json_batches(stream, clues)
         elif separator := phybmdata_separator(head):
             yield from phybmdata_batches(stream, separator, clues, found)

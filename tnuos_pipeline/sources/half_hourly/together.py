@@ -27,7 +27,7 @@ from tnuos_pipeline.sources.half_hourly.csv_batches import (
     tidy_length,
 )
 from tnuos_pipeline.sources.half_hourly.extract import Arrays, Extract, WantedUnits
-from tnuos_pipeline.sources.half_hourly.reader import Reader
+from tnuos_pipeline.sources.half_hourly.reader import Reader, begins_as_csv
 from tnuos_pipeline.sources.half_hourly.refusals import UnrecognisedError
 from tnuos_pipeline.sources.half_hourly.rows import Decoders, Mask, Met, Rows
 from tnuos_pipeline.sources.text import SNIFF_BYTES, decode, encoding_to_convert
@@ -59,10 +59,10 @@ def _beneath(header: bytes, file: InputFile) -> bytes:
 def _joined(group: Sequence[InputFile], reading: Reading) -> tuple[Batch, list[int]] | None:
     """All their rows, and how many each gave, if each by itself is tidy and of one layout."""
     with group[0].path.open("rb") as stream:
-        header = stream.readline(SNIFF_BYTES)
-    whole = as_whole_header(decode(header.removeprefix(codecs.BOM_UTF8))[0])
+        line = (header := stream.readline(SNIFF_BYTES)).removeprefix(codecs.BOM_UTF8)
+    whole = begins_as_csv(line) and line.endswith(b"\n") and as_whole_header(decode(line)[0])
     # With any other separator, or with quotes, each file's own figures show its decimal mark.
-    if not whole or whole[0] != "," or not header.endswith(b"\n"):
+    if not whole or whole[0] != ",":
         return None
     parts, layouts, line_counts = [], [], []
     for file in group:
