@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "1.1.0"
+__version__ = "1.1.1"
 __all__ = ["InputError", "Quote", "Unit", "__version__", "quote", "quote_all_zones"]
 
 if TYPE_CHECKING:

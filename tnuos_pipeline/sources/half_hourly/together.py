@@ -1,6 +1,6 @@
 """Small CSV files for different days, read as one file and then cut apart.
 
-Half of a day's file's cost is fixed, and thousands are common. Each extract is what the file would
+Much of a small file's cost is fixed, and thousands are common. Each extract is what the file would
 give alone: wherever its neighbours could matter, or there is anything to say, they are not joined.
 """
 
