@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, replace
 from functools import partial
+from typing import IO
 
 import polars as pl
 
@@ -49,10 +50,17 @@ def _in_memory_if_small(member: Member) -> Member:
         return replace(member, open=partial(io.BytesIO, stream.read()))
 
 
-def begins_as_csv(start: bytes) -> bool:
-    """Raises if it shows a format that is not read."""
-    refuse_by_start(start, head := decode(start)[0])
-    return not (is_unit_list(head) or _JSON_START.match(head) or phybmdata_separator(head))
+def text_reader(start: bytes) -> Callable[[IO[bytes], Clues, Findings], Iterator[Batch]]:
+    """For the format that these first bytes show. Raises if it is not one that is read."""
+    head = decode(start)[0]
+    refuse_by_start(start, head)
+    if is_unit_list(head):
+        raise UnrecognisedError("Elexon's list of BM Units", "Move it to reference/.")
+    if _JSON_START.match(head):
+        return lambda stream, clues, _: json_batches(stream, clues)
+    if separator := phybmdata_separator(head):
+        return lambda stream, clues, found: phybmdata_batches(stream, separator, clues, found)
+    return csv_batches
 
 
 def _batches(member: Member, clues: Clues, found: Findings) -> Iterator[Batch]:
@@ -64,18 +72,9 @@ def _batches(member: Member, clues: Clues, found: Findings) -> Iterator[Batch]:
         return
     member = _in_memory_if_small(member)
     with open_text(member) as stream:
-        start = stream.read(_HEAD_BYTES)
-    head = decode(start)[0]
-    refuse_by_start(start, head)
-    if is_unit_list(head):
-        raise UnrecognisedError("Elexon's list of BM Units", "Move it to reference/.")
+        read = text_reader(stream.read(_HEAD_BYTES))
     with open_text(member) as stream:
-        if _JSON_START.match(head):
-            yield from json_batches(stream, clues)
-        elif separator := phybmdata_separator(head):
-            yield from phybmdata_batches(stream, separator, clues, found)
-        else:
-            yield from csv_batches(stream, clues, found)
+        yield from read(stream, clues, found)
 
 
 class Reader:

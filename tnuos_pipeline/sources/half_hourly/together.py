@@ -23,11 +23,12 @@ from tnuos_pipeline.sources.half_hourly.clues import Clues, Reading
 from tnuos_pipeline.sources.half_hourly.csv_batches import (
     Parser,
     as_whole_header,
+    csv_batches,
     layout_of,
     tidy_length,
 )
 from tnuos_pipeline.sources.half_hourly.extract import Arrays, Extract, WantedUnits
-from tnuos_pipeline.sources.half_hourly.reader import Reader, begins_as_csv
+from tnuos_pipeline.sources.half_hourly.reader import Reader, text_reader
 from tnuos_pipeline.sources.half_hourly.refusals import UnrecognisedError
 from tnuos_pipeline.sources.half_hourly.rows import Decoders, Mask, Met, Rows
 from tnuos_pipeline.sources.text import SNIFF_BYTES, decode, encoding_to_convert
@@ -60,7 +61,9 @@ def _joined(group: Sequence[InputFile], reading: Reading) -> tuple[Batch, list[i
     """All their rows, and how many each gave, if each by itself is tidy and of one layout."""
     with group[0].path.open("rb") as stream:
         line = (header := stream.readline(SNIFF_BYTES)).removeprefix(codecs.BOM_UTF8)
-    whole = begins_as_csv(line) and line.endswith(b"\n") and as_whole_header(decode(line)[0])
+    if text_reader(line) is not csv_batches or not line.endswith(b"\n"):
+        return None
+    whole = as_whole_header(decode(line)[0])
     # With any other separator, or with quotes, each file's own figures show its decimal mark.
     if not whole or whole[0] != ",":
         return None
