@@ -15,7 +15,6 @@ from tnuos_pipeline.store.layout import Store
 # A file written within one tick of the clock could change again and keep its times.
 _SETTLED_NS = 2_000_000_000
 _KEY = "file hashes"
-_BLOCK_BYTES = 1 << 20
 _MOST_TASKS = 100  # Handing out a small file costs a tenth as much as hashing it.
 
 
@@ -27,11 +26,8 @@ class Fingerprint:
 
 
 def sha256_of(path: Path) -> str:
-    digest = hashlib.sha256()
     with path.open("rb", buffering=0) as stream:
-        while block := stream.read(_BLOCK_BYTES):
-            digest.update(block)
-    return digest.hexdigest()
+        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def signature(path: Path) -> list[int]:
