@@ -24,11 +24,11 @@ def result_tables(run: YearRun) -> dict[Table, pl.DataFrame]:
     return {table: run.table(table) for table in RESULT_TABLES}
 
 
-def _make(run: YearRun, prepared: Prepared) -> None:
+def _make(run: YearRun, tables: dict[Table, pl.DataFrame], prepared: Prepared) -> None:
     # Slow to import, and not needed by a process that is handed its files.
     from tnuos_pipeline.pipeline.result_files import make_files
 
-    make_files(run, result_tables(run), prepared)
+    make_files(run, tables, prepared)
 
 
 def _parcel(run: YearRun, ticket: str) -> str:
@@ -41,7 +41,7 @@ def prepare_results(run: YearRun, ticket: str) -> None:
     with run.store.lock(f"ahead-{run.year.slug}"):
         run.work_ahead()
         with run.store.scratch() as scratch:
-            _make(run, prepared := Prepared(scratch / "prepared"))
+            _make(run, result_tables(run), prepared := Prepared(scratch / "prepared"))
             run.store.leave(prepared.folder, _parcel(run, ticket))
 
 
@@ -57,7 +57,7 @@ def write_results(run: YearRun, ticket: str | None = None) -> tuple[Results, lis
     with store.scratch() as scratch:
         prepared = Prepared(scratch / "prepared")
         if not (ticket and _collected(run, ticket, prepared)):
-            _make(run, prepared)
+            _make(run, tables, prepared)
         draft = Results.load(prepared.results)
         with store.lock("results"):
             if not prepared.database_is_current(store, run.year):
